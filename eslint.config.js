@@ -1,0 +1,74 @@
+import { readdirSync } from 'node:fs';
+import { builtinModules } from 'node:module';
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import tseslint from 'typescript-eslint';
+
+const services = readdirSync(new URL('services', import.meta.url));
+const servicesWithEffects = ['edge', 'recorder', 'api'];
+const pureFolders = [
+  ...services.filter((name) => !servicesWithEffects.includes(name)).map((name) => `services/${name}`),
+  'libs/decider',
+  'libs/fabric',
+];
+const pureLibraries = ['decider', 'events', 'fabric', 'lldp', 'token'].map((name) => `@linkvet/${name}`);
+const impure = 'Deciders are pure: time, chance and I/O reach them as events.';
+
+const noServices = {
+  group: services.map((name) => `@linkvet/${name}`),
+  message: 'Only libs/cli composes services. Share code through libs/.',
+};
+const noReachingOut = {
+  regex: `^(\\.\\./)+(libs|services|[^./][^/]*/src)/`,
+  message: 'Import another workspace by its package name.',
+};
+
+export default defineConfig(
+  { ignores: ['dist/', 'coverage/'] },
+  js.configs.recommended,
+  { files: ['*.js'], languageOptions: { globals: { URL: 'readonly' } } },
+  { files: ['**/*.ts'], extends: [tseslint.configs.strict] },
+  {
+    files: ['{libs,services}/*/src/**/*.ts'],
+    ignores: ['**/*.test.ts'],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      '@typescript-eslint/no-floating-promises': 'error',
+      '@typescript-eslint/no-misused-promises': 'error',
+      '@typescript-eslint/no-unsafe-assignment': 'error',
+      '@typescript-eslint/no-unsafe-return': 'error',
+      '@typescript-eslint/no-unsafe-argument': 'error',
+    },
+  },
+  { files: ['**/*.test.ts', 'test/**/*.ts'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
+  {
+    files: ['{libs,services}/**/*.ts'],
+    ignores: ['libs/cli/**'],
+    rules: { 'no-restricted-imports': ['error', { patterns: [noServices, noReachingOut] }] },
+  },
+  {
+    files: pureFolders.map((folder) => `${folder}/src/**/*.ts`),
+    ignores: ['**/*.test.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          paths: builtinModules.map((name) => ({ name, message: impure })),
+          patterns: [
+            noReachingOut,
+            { regex: `^(?!\\.|simple-statistics$|(${pureLibraries.join('|')})$)`, message: impure },
+          ],
+        },
+      ],
+      'no-restricted-globals': [
+        'error',
+        ...['Date', 'performance', 'process', 'crypto', 'fetch', 'console', 'globalThis', 'global', 'require']
+          .concat('setTimeout', 'setInterval', 'setImmediate', 'queueMicrotask', 'Promise', 'Intl')
+          .map((name) => ({ name, message: impure })),
+      ],
+      'no-restricted-properties': ['error', { object: 'Math', property: 'random', message: impure }],
+      'no-restricted-syntax': ['error', { selector: 'ImportExpression, :function[async=true]', message: impure }],
+    },
+  },
+);
