@@ -1,0 +1,35 @@
+import type { Problem } from '@linkvet/text';
+import { settingOf, type SettingKey, type Settings } from './table.ts';
+import { problemAt, type Source } from './written.ts';
+
+const ALL_OR_NONE: readonly (readonly SettingKey[])[] = [
+  ['tlsCert', 'tlsKey', 'tlsCa'],
+  ['natsUser', 'natsPassword'],
+];
+
+/** Settings that are fine one by one, and wrong together. */
+export function findConflicts(settings: Settings, given: ReadonlyMap<SettingKey, Source>): Problem[] {
+  const problems: Problem[] = [];
+  const cite = (key: SettingKey): string => {
+    const source = given.get(key);
+    if (!source) return `${settingOf(key).name} (${settingOf(key).default} by default)`;
+    return source.file === undefined ? source.label : `${source.label} (${source.file}:${source.line})`;
+  };
+
+  if (settings.discovery === 'quiet' && settings.guard) {
+    const cause = "switches would drop the guarded controller's discovery frames";
+    problems.push({ message: `${cite('discovery')} cannot be quiet with ${cite('guard')}, as ${cause}: use sweep` });
+  }
+  if (settings.blockDurationMs > settings.blockMaxDurationMs) {
+    problems.push({ message: `${cite('blockDurationMs')} is longer than ${cite('blockMaxDurationMs')}: change one` });
+  }
+  if (settings.token !== undefined && settings.token === settings.readToken) {
+    problems.push({ message: `${cite('readToken')} equals ${cite('token')}, so readers could operate: change one` });
+  }
+  for (const keys of ALL_OR_NONE) {
+    const source = keys.map((key) => given.get(key)).find((found) => found !== undefined);
+    const missing = keys.filter((key) => !given.has(key)).map((key) => settingOf(key).name);
+    if (source && missing.length > 0) problems.push(problemAt(source, `also needs ${missing.join(' and ')}`));
+  }
+  return problems;
+}

@@ -1,0 +1,219 @@
+import { listenAddress, peerAddress } from './address.ts';
+import { commaSeparated, oneOf, onOrOff, path, secret, someOf, unsetBy, url, type Kind } from './kinds.ts';
+import { byteSize, duration, wholeNumber } from './quantities.ts';
+
+export interface Setting<Value = unknown> {
+  /** The flag and the config key. The variable is the same in capitals, after LINKVET_. */
+  readonly name: string;
+  readonly kind: Kind<Value>;
+  /** As a user would write it. */
+  readonly default?: string;
+  /** Says in words what applies when there is no `default`. */
+  readonly otherwise?: string;
+  readonly help: string;
+  /** Has a _FILE variable and no flag, since every user of a machine can read a command line. */
+  readonly isSecret?: true;
+}
+
+export const VERIFIER_NAMES = [
+  'hmac',
+  'bidirectional',
+  'known-links',
+  'latency',
+  'flood',
+  'port-flap',
+  'correlation',
+  'flow-audit',
+] as const;
+
+const WEB_SCHEMES = ['http', 'https'];
+const postgresUrl = url(['postgres', 'postgresql'], 'postgres://user:password@host/linkvet');
+
+export const SETTINGS = {
+  data: {
+    name: 'data',
+    kind: path('DIR'),
+    otherwise: "the user's state folder",
+    help: 'Folder for the embedded NATS and Postgres and the generated secrets',
+  },
+  openflow: { name: 'openflow', kind: listenAddress, default: '127.0.0.1:6653', help: 'Where switches connect' },
+  http: {
+    name: 'http',
+    kind: listenAddress,
+    default: '127.0.0.1:8653',
+    help: 'Where the API and the dashboard listen',
+  },
+  inventory: { name: 'inventory', kind: path('FILE'), help: 'Import this inventory before any switch is accepted' },
+  bareDpids: {
+    name: 'bare-dpids',
+    kind: oneOf(['hex', 'decimal']),
+    help: 'How to read an inventory dpid that could be either',
+  },
+  strict: { name: 'strict', kind: onOrOff, default: 'off', help: 'Reject links that the inventory does not list' },
+  monitor: {
+    name: 'monitor',
+    kind: onOrOff,
+    default: 'off',
+    help: 'Report only: shut no port, block nothing and hide nothing',
+  },
+  guard: { name: 'guard', kind: unsetBy('off', peerAddress), default: 'off', help: 'The controller to protect' },
+  verifiers: {
+    name: 'verifiers',
+    kind: unsetBy('default', someOf(VERIFIER_NAMES, 'hmac')),
+    otherwise: 'the default policy',
+    help: `Run and require exactly these, and always hmac: ${VERIFIER_NAMES.join(', ')}`,
+  },
+  installMissing: {
+    name: 'install-missing',
+    kind: onOrOff,
+    default: 'off',
+    help: 'Install nats-server with the package manager if it is missing',
+  },
+  discovery: {
+    name: 'discovery',
+    kind: oneOf(['sweep', 'quiet']),
+    default: 'sweep',
+    help: 'Probe every port in sweeps, or only ports that come up',
+  },
+  sweepIntervalMs: {
+    name: 'sweep-interval',
+    kind: duration('ms', '50ms', '1h'),
+    default: '5s',
+    help: 'Time between sweeps',
+  },
+  block: {
+    name: 'block',
+    kind: oneOf(['discovery', 'port']),
+    default: 'discovery',
+    help: 'What a block drops: discovery frames, or everything from the port',
+  },
+  blockDurationMs: {
+    name: 'block-duration',
+    kind: duration('ms', '1s', '18h'),
+    default: '60s',
+    help: 'How long a first block lasts',
+  },
+  blockMaxDurationMs: {
+    name: 'block-max-duration',
+    kind: duration('ms', '1s', '18h'),
+    default: '1h',
+    help: 'The longest that a repeated block lasts',
+  },
+  floodRatePerSecond: {
+    name: 'flood-rate',
+    kind: wholeNumber(1, 1_000_000),
+    default: '100',
+    help: 'Discovery frames per second on one port that count as a flood',
+  },
+  latencyFloorUs: {
+    name: 'latency-floor',
+    kind: duration('us', '0us', '1s'),
+    default: '400us',
+    help: 'The floor under the latency fence',
+  },
+  flapTimeoutMs: {
+    name: 'flap-timeout',
+    kind: duration('ms', '50ms', '60s'),
+    default: '3s',
+    help: 'How long the far end has to report a flap',
+  },
+  keyRotationMs: {
+    name: 'key-rotation',
+    kind: duration('ms', '1s', '24d'),
+    default: '1h',
+    help: 'Time between rotations of the key that signs discovery frames',
+  },
+  failover: {
+    name: 'failover',
+    kind: onOrOff,
+    default: 'off',
+    help: 'Install fast-failover groups along verified links',
+  },
+  tlsCert: { name: 'tls-cert', kind: path('FILE'), help: 'Certificate for OpenFlow over TLS, in PEM' },
+  tlsKey: { name: 'tls-key', kind: path('FILE'), help: 'Private key of that certificate, in PEM' },
+  tlsCa: { name: 'tls-ca', kind: path('FILE'), help: 'Authority that signs the certificates of switches, in PEM' },
+  retentionMs: {
+    name: 'retention',
+    kind: unsetBy('off', duration('ms', '1h', '36500d')),
+    default: 'off',
+    help: 'Prune events older than this, such as 90d',
+  },
+  webhookUrl: {
+    name: 'webhook-url',
+    kind: unsetBy('off', url(WEB_SCHEMES, 'https://example.org/hook')),
+    default: 'off',
+    help: 'Post alerts and decisions here',
+  },
+  logLevel: {
+    name: 'log-level',
+    kind: oneOf(['trace', 'debug', 'info', 'warn', 'error', 'silent']),
+    default: 'info',
+    help: 'The least severe messages to log',
+  },
+  natsUrls: {
+    name: 'nats-url',
+    kind: commaSeparated(url(['nats', 'tls'], 'nats://host:4222')),
+    help: 'NATS servers, separated by commas',
+  },
+  databaseUrl: { name: 'database-url', kind: postgresUrl, help: 'Postgres, as the role that services use' },
+  databaseOwnerUrl: {
+    name: 'database-owner-url',
+    kind: postgresUrl,
+    help: 'Postgres, as the role that migrates and prunes',
+  },
+  natsReplicas: {
+    name: 'nats-replicas',
+    kind: wholeNumber(1, 5),
+    default: '1',
+    help: 'Copies that JetStream keeps of each stream',
+  },
+  streamMaxBytes: {
+    name: 'stream-max-bytes',
+    kind: byteSize('1MiB', '1024TiB'),
+    default: '1GiB',
+    help: 'The most that JetStream buffers',
+  },
+  metrics: {
+    name: 'metrics',
+    kind: unsetBy('off', listenAddress),
+    default: 'off',
+    help: 'Where Prometheus metrics are served',
+  },
+  url: { name: 'url', kind: url(WEB_SCHEMES, 'http://127.0.0.1:8653'), help: 'The API that commands talk to' },
+  token: { name: 'token', kind: secret(16), isSecret: true, help: 'The operator token of the API' },
+  readToken: { name: 'read-token', kind: secret(16), isSecret: true, help: 'The read-only token of the API' },
+  masterSecret: {
+    name: 'master-secret',
+    kind: secret(32),
+    isSecret: true,
+    help: 'The secret from which all keys derive',
+  },
+  webhookSecret: {
+    name: 'webhook-secret',
+    kind: secret(16),
+    isSecret: true,
+    help: 'Signs what is posted to the webhook',
+  },
+  natsUser: { name: 'nats-user', kind: secret(1), isSecret: true, help: 'The user name for NATS' },
+  natsPassword: { name: 'nats-password', kind: secret(1), isSecret: true, help: 'The password for NATS' },
+} as const satisfies Record<string, Setting>;
+
+type Table = typeof SETTINGS;
+export type SettingKey = keyof Table;
+export type FlagKey = { [Key in SettingKey]: Table[Key] extends { isSecret: true } ? never : Key }[SettingKey];
+
+type Parsed<Key extends SettingKey> = ReturnType<Table[Key]['kind']['parse']>;
+export type Settings = {
+  readonly [Key in SettingKey]: Table[Key] extends { default: string } ? Parsed<Key> : Parsed<Key> | undefined;
+} & { readonly data: string };
+
+export const SETTING_KEYS = Object.keys(SETTINGS) as readonly SettingKey[];
+export const FLAG_KEYS = SETTING_KEYS.filter((key): key is FlagKey => !settingOf(key).isSecret);
+
+export function settingOf(key: SettingKey): Setting {
+  return SETTINGS[key];
+}
+
+export function variableOf(key: SettingKey): string {
+  return `LINKVET_${SETTINGS[key].name.toUpperCase().replaceAll('-', '_')}`;
+}
