@@ -1,0 +1,81 @@
+import { spawn, type ChildProcess } from 'node:child_process';
+import { closeSync, openSync } from 'node:fs';
+import { basename } from 'node:path';
+import { FileLock } from './file-lock.ts';
+import { searchPath } from './programs.ts';
+import type { ServerFiles } from './server-files.ts';
+
+export interface Account {
+  readonly uid: number;
+  readonly gid: number;
+}
+
+export interface Program {
+  readonly path: string;
+  readonly args: readonly string[];
+  readonly cwd: string;
+  readonly account?: Account;
+  /** Standard input: the way in for secrets. */
+  readonly input?: string;
+}
+
+// Descriptor 3 is the running lock, which the program and all its children inherit. Descriptor 4 is the users' lock:
+// the watcher gets it once no user is left, and then stops the program. SIGINT is the quick, clean stop of both servers.
+const KEEPER_SCRIPT = `
+exec 5<&0
+"$@" <&5 4>&- 5<&- & program=$!
+exec >/dev/null 2>&1
+(
+  trap exit TERM
+  flock --exclusive 4
+  tries=0
+  while kill -INT $program && [ $((tries += 1)) -lt 300 ]; do sleep 0.1; done
+  [ $tries -lt 300 ] || kill -KILL $program
+) & watcher=$!
+wait $program; status=$?
+trap '' TERM
+while kill -0 $watcher; do kill 0; sleep 0.01; done
+exit $status
+`;
+
+/** A small shell that runs one program for as long as it has users. Its session is its own, out of reach of Ctrl-C. */
+export class Keeper {
+  /** Resolves to the exit status, or to why there is none. */
+  readonly ended: Promise<number | string>;
+  hasEnded = false;
+  readonly #shell: ChildProcess;
+
+  constructor(program: Program, files: ServerFiles, running: FileLock) {
+    const users = new FileLock(files.usersLock);
+    const log = openSync(files.log, 'a', 0o600);
+    try {
+      const name = `linkvet-keeps-${basename(program.path)}`;
+      this.#shell = spawn('/bin/sh', ['-c', KEEPER_SCRIPT, name, program.path, ...program.args], {
+        ...program.account,
+        cwd: program.cwd,
+        // Our own environment may hold secrets, and PG* variables that would redirect Postgres.
+        env: { PATH: searchPath(), TZ: 'UTC', LC_ALL: 'C' },
+        stdio: [program.input === undefined ? 'ignore' : 'pipe', log, log, running.descriptor, users.descriptor],
+        detached: true,
+      });
+    } finally {
+      users.close();
+      closeSync(log);
+    }
+    // A program that ends without reading its input is reported by its exit status.
+    this.#shell.stdin?.on('error', () => undefined).end(program.input);
+    this.ended = new Promise<number | string>((resolve) => {
+      this.#shell.once('error', (error) => resolve(error.message));
+      this.#shell.once('exit', (status, signal) => resolve(status ?? String(signal)));
+    }).finally(() => (this.hasEnded = true));
+  }
+
+  /** Lets this process exit first, as it must when another one still uses the server. */
+  unref(): void {
+    this.#shell.unref();
+  }
+
+  ref(): void {
+    this.#shell.ref();
+  }
+}

@@ -1,0 +1,58 @@
+import { createHash } from 'node:crypto';
+import { realpathSync } from 'node:fs';
+import { mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { inDataFolder, type DataFolder } from './data-folder.ts';
+import { writePrivateFile } from './files.ts';
+import { findNatsServer, type InstallOptions } from './nats-program.ts';
+import { answers, LOOPBACK } from './ports.ts';
+import { SharedServer, type ServerOptions, type ServerRecipe } from './shared-server.ts';
+
+const USER = 'linkvet';
+
+export interface LocalNats {
+  /** Holds no credentials. */
+  readonly url: string;
+  readonly user: string;
+  readonly password: string;
+  stop(): Promise<void>;
+}
+
+export async function startNats(folder: DataFolder, options: ServerOptions & InstallOptions = {}): Promise<LocalNats> {
+  const program = await findNatsServer(options);
+  const password = folder.secrets.natsPassword;
+  const config = `authorization { user: ${USER}, password: "${password}" }`;
+  const recipe = natsRecipe(program, folder.path, config);
+  const server = await inDataFolder(folder.path, () => SharedServer.join(folder.path, recipe, options));
+  return { url: natsUrl(server.port), user: USER, password, stop: () => server.leave() };
+}
+
+export function natsUrl(port: number): string {
+  return `nats://${LOOPBACK}:${port}`;
+}
+
+/** The greeting carries this name, which tells our server from a stranger on its port. */
+export function natsServerName(folder: string): string {
+  return `linkvet-${createHash('sha256').update(realpathSync(folder)).digest('hex').slice(0, 12)}`;
+}
+
+export function natsRecipe(program: string, folder: string, moreConfig: string): ServerRecipe {
+  const cwd = join(folder, 'nats');
+  const serverName = natsServerName(folder);
+  return {
+    name: 'nats-server',
+    async prepare(port) {
+      const config = [
+        `server_name: "${serverName}"`,
+        `listen: "${LOOPBACK}:${port}"`,
+        'max_payload: 8MB',
+        'jetstream { store_dir: "." }',
+        moreConfig,
+      ];
+      await mkdir(cwd, { recursive: true, mode: 0o700 });
+      await writePrivateFile(join(cwd, 'nats.conf'), `${config.join('\n')}\n`);
+      return { path: program, args: ['--config', 'nats.conf'], cwd };
+    },
+    isReady: (port) => answers(port, serverName),
+  };
+}

@@ -1,0 +1,187 @@
+import { mkdir, writeFile } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { InputError } from '@linkvet/text';
+import { FileLock, usingLock } from './file-lock.ts';
+import { messageOf, readIfPresent } from './files.ts';
+import { Keeper, type Program } from './keeper.ts';
+import { freePort, isFree } from './ports.ts';
+import { lastLogLines, rotateLog, runFolder, serverFiles, type ServerFiles } from './server-files.ts';
+
+export interface ServerRecipe {
+  readonly name: string;
+  /** Called while no process of the server lives. `run` runs a program to its end, leaving nothing behind. */
+  prepare(port: number, run: (program: Program) => Promise<void>): Promise<Program>;
+  isReady(port: number): Promise<boolean>;
+}
+
+export interface ServerOptions {
+  /** Hears when a server dies or comes back. */
+  readonly report?: (message: string) => void;
+  /** Gives up a start that is under way. */
+  readonly signal?: AbortSignal;
+}
+
+interface SharingOptions extends ServerOptions {
+  readonly port?: number;
+  readonly restart?: boolean;
+}
+
+const START_TIMEOUT_MS = 300_000;
+const STOP_TIMEOUT_SECONDS = 60;
+const WATCH_SECONDS = 3600;
+const POLL_MS = 20;
+const MAX_PORT_CLASHES = 3;
+const MIN_RESTART_DELAY_MS = 100;
+const MAX_RESTART_DELAY_MS = 5000;
+const LOG_ROTATION_MS = 60_000;
+
+/**
+ * One server to a data folder, shared by all the processes that need it. The first starts it, any of them restarts
+ * it, and it stops when the last has left or died.
+ */
+export class SharedServer {
+  readonly #files: ServerFiles;
+  readonly #use: FileLock;
+  readonly #leaving = new AbortController();
+  #port = 0;
+  #keeper?: Keeper;
+  #watching?: Promise<void>;
+  #left?: Promise<void>;
+
+  static async join(folder: string, recipe: ServerRecipe, options: SharingOptions = {}): Promise<SharedServer> {
+    await mkdir(runFolder(folder), { recursive: true, mode: 0o700 });
+    const server = new SharedServer(folder, recipe, options);
+    try {
+      await server.#throughDoor(() => server.#waitFor(server.#use, 'shared'));
+      server.#port = await server.#ensureRunning(options.port, options.signal);
+    } catch (error) {
+      await server.leave();
+      throw error;
+    }
+    if (options.restart ?? true) server.#watching = server.#keepRunning();
+    return server;
+  }
+
+  private constructor(
+    folder: string,
+    private readonly recipe: ServerRecipe,
+    private readonly options: SharingOptions,
+  ) {
+    this.#files = serverFiles(folder, recipe.name);
+    this.#use = new FileLock(this.#files.usersLock);
+  }
+
+  get port(): number {
+    return this.#port;
+  }
+
+  /** For the last user, resolves once every process of the server has ended. */
+  leave(): Promise<void> {
+    return (this.#left ??= this.#leave().finally(() => this.#use.close()));
+  }
+
+  async #leave(): Promise<void> {
+    this.#leaving.abort();
+    await this.#watching;
+    await this.#throughDoor(async () => {
+      const isLast = await this.#use.take('exclusive');
+      this.#use.close();
+      if (!isLast) return this.#keeper?.unref();
+      await usingLock(this.#files.runningLock, (running) => this.#waitFor(running, 'exclusive'));
+      this.#keeper?.ref();
+      await this.#keeper?.ended;
+    });
+  }
+
+  async #ensureRunning(fixedPort?: number, signal?: AbortSignal): Promise<number> {
+    const deadline = performance.now() + START_TIMEOUT_MS;
+    let portClashes = 0;
+    while (performance.now() < deadline) {
+      signal?.throwIfAborted();
+      const keeper = await this.#startUnlessRunning(fixedPort);
+      const port = await this.#recordedPort();
+      // Another user's start is looked at once a round, in case it fails and leaves the start to us.
+      do {
+        if (port !== undefined && (await this.recipe.isReady(port))) {
+          this.#keeper?.unref();
+          return port;
+        }
+        await sleep(keeper ? POLL_MS : 5 * POLL_MS, undefined, { signal });
+      } while (keeper && !keeper.hasEnded && performance.now() < deadline);
+
+      if (keeper?.hasEnded) {
+        const lostPort = fixedPort === undefined && port !== undefined && !(await isFree(port));
+        if (!lostPort || ++portClashes > MAX_PORT_CLASHES) throw await this.#failure('did not start');
+      }
+    }
+    throw await this.#failure('does not answer on loopback. Does it run in another network namespace?');
+  }
+
+  async #startUnlessRunning(fixedPort?: number): Promise<Keeper | undefined> {
+    return usingLock(this.#files.runningLock, async (running) => {
+      if (!(await running.take('exclusive'))) return undefined;
+      // The last port is the first choice, since other users may still expect it.
+      const lastPort = await this.#recordedPort();
+      const port = fixedPort ?? (lastPort !== undefined && (await isFree(lastPort)) ? lastPort : await freePort());
+      await writeFile(this.#files.port, `${port}\n`, { mode: 0o600 });
+      const program = await this.recipe.prepare(port, async (step) => {
+        const status = await new Keeper(step, this.#files, running).ended;
+        if (status !== 0) throw await this.#failure(`could not be set up (${status})`);
+      });
+      return (this.#keeper = new Keeper(program, this.#files, running));
+    });
+  }
+
+  async #keepRunning(): Promise<void> {
+    const { signal } = this.#leaving;
+    const report = (news: string): void => this.options.report?.(`${this.recipe.name} ${news}`);
+    // A log that cannot be rotated, as on a full disk, is no reason to stop.
+    const rotation = setInterval(() => void rotateLog(this.#files).catch(() => undefined), LOG_ROTATION_MS).unref();
+    let delayMs = MIN_RESTART_DELAY_MS;
+    let isDown = false;
+    while (!signal.aborted) {
+      try {
+        if (!isDown) {
+          await this.#untilEnded(signal);
+          report(`ended, and will be started again. Its log is ${this.#files.log}`);
+          isDown = true;
+        }
+        await sleep(delayMs, undefined, { signal });
+        await this.#ensureRunning(this.#port, signal);
+        report('is running again');
+        [isDown, delayMs] = [false, MIN_RESTART_DELAY_MS];
+      } catch (error) {
+        if (!signal.aborted) report(`is still down: ${messageOf(error)}`);
+        [isDown, delayMs] = [true, Math.min(2 * delayMs, MAX_RESTART_DELAY_MS)];
+      }
+    }
+    clearInterval(rotation);
+  }
+
+  /** The lock, unlike an exit, also tells of a server that another process started. */
+  async #untilEnded(signal: AbortSignal): Promise<void> {
+    await usingLock(this.#files.runningLock, async (running) => {
+      while (!(await running.take('exclusive', WATCH_SECONDS, signal)));
+    });
+  }
+
+  async #throughDoor(pass: () => Promise<void>): Promise<void> {
+    await usingLock(this.#files.doorLock, async (door) => {
+      await this.#waitFor(door, 'exclusive');
+      await pass();
+    });
+  }
+
+  async #waitFor(lock: FileLock, mode: 'shared' | 'exclusive'): Promise<void> {
+    if (!(await lock.take(mode, STOP_TIMEOUT_SECONDS))) throw await this.#failure('does not stop');
+  }
+
+  async #recordedPort(): Promise<number | undefined> {
+    const text = (await readIfPresent(this.#files.port)) ?? '';
+    return /^\d{5}\n$/.test(text) ? Number(text) : undefined;
+  }
+
+  async #failure(fault: string): Promise<InputError> {
+    return new InputError(`${this.recipe.name} ${fault}\n${this.#files.log} ends:\n${await lastLogLines(this.#files)}`);
+  }
+}
