@@ -1,0 +1,67 @@
+import { CsvError, parse } from 'csv-parse/sync';
+
+export type Layout = 'linkvet' | 'netbox-export' | 'netbox-import';
+
+export interface Header {
+  readonly layout: Layout;
+  readonly delimiter: string;
+  readonly line: number;
+  /** Where the header starts in the text. */
+  readonly offset: number;
+  /** By position, as `columnName` spells them. */
+  readonly columns: readonly string[];
+  readonly missing: readonly string[];
+}
+
+const DELIMITERS = [',', ';', '\t', '|'];
+const SEARCHED_CHARACTERS = 65_536;
+
+/** The four columns that make a link, each with the other headings that it goes by. */
+const REQUIRED_COLUMNS: Record<Layout, readonly (readonly string[])[]> = {
+  linkvet: [['a_dpid', 'a_switch'], ['a_port'], ['b_dpid', 'b_switch'], ['b_port']],
+  'netbox-export': [['Device A', 'Side A'], ['Termination A'], ['Device B', 'Side B'], ['Termination B']],
+  'netbox-import': [['side_a_device'], ['side_a_name'], ['side_b_device'], ['side_b_name']],
+};
+const LAYOUTS = Object.keys(REQUIRED_COLUMNS) as Layout[];
+
+/** `A Port`, `a-port` and `a_port` are one column. */
+export function columnName(heading: string): string {
+  return heading.toLowerCase().replace(/[^\p{L}\d]/gu, '');
+}
+
+/** The first complete header under any title. Failing that, the nearest miss, so that an error can name the gap. */
+export function findHeader(text: string): Header | undefined {
+  let nearest: Header | undefined;
+  let offset = 0;
+  for (const [index, content] of text.slice(0, SEARCHED_CHARACTERS).split('\n').entries()) {
+    for (const reading of readingsOf(content)) {
+      if (reading.missing.length < (nearest?.missing.length ?? 3)) nearest = { ...reading, line: index + 1, offset };
+    }
+    if (nearest?.missing.length === 0) break;
+    offset += content.length + 1;
+  }
+  return nearest;
+}
+
+function readingsOf(content: string): Omit<Header, 'line' | 'offset'>[] {
+  if (!/[ab](dpid|switch|port)|(device|side|termination)[ab]/.test(columnName(content))) return [];
+  return DELIMITERS.flatMap((delimiter) => {
+    const columns = splitLine(content, delimiter).map(columnName);
+    return LAYOUTS.map((layout) => ({ layout, delimiter, columns, missing: missingColumns(layout, columns) }));
+  });
+}
+
+function missingColumns(layout: Layout, columns: readonly string[]): string[] {
+  return REQUIRED_COLUMNS[layout]
+    .filter((headings) => !headings.some((heading) => columns.includes(columnName(heading))))
+    .map((headings) => headings.join(' or '));
+}
+
+function splitLine(content: string, delimiter: string): string[] {
+  try {
+    return parse(content, { delimiter, relax_quotes: true, ltrim: true })[0] ?? [];
+  } catch (error) {
+    if (error instanceof CsvError) return [];
+    throw error;
+  }
+}

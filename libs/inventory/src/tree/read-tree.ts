@@ -1,0 +1,36 @@
+import type { Draft } from '../draft.ts';
+import type { InventoryFormat } from '../inventory.ts';
+import { parseTree } from './parse-tree.ts';
+import { readContainerlab } from './read-containerlab.ts';
+import { readFaucet } from './read-faucet.ts';
+import { readTreePlan } from './read-plan.ts';
+import { readRyu } from './read-ryu.ts';
+
+const TOP_KEY = /^ *["']?(links|switches|dps|topology|include|include-optional)["']? *:/m;
+
+export function looksLikeTree(text: string): boolean {
+  return /^\s*[[{]/.test(text) || TOP_KEY.test(text);
+}
+
+/** Tells the YAML and JSON formats apart by their top level, and reads the one that it finds. */
+export function readTree(text: string, draft: Draft): InventoryFormat | undefined {
+  const root = parseTree(text);
+  const has = (...keys: string[]): boolean => 'entries' in root && keys.some((key) => root.entries.has(key));
+  if ('items' in root) {
+    readRyu(root, draft);
+    return 'ryu';
+  }
+  if (has('links', 'switches')) {
+    readTreePlan(root, draft);
+    return /^\s*\{/.test(text) ? 'json' : 'yaml';
+  }
+  if (has('dps', 'include', 'include-optional')) {
+    readFaucet(root, draft);
+    return 'faucet';
+  }
+  if (has('topology')) {
+    readContainerlab(root, draft);
+    return 'containerlab';
+  }
+  return undefined;
+}
