@@ -1,0 +1,4 @@
+export * from './decider.ts';
+export * from './engine.ts';
+export * from './partitions.ts';
+export * from './verifying.ts';

@@ -1,0 +1,64 @@
+import type { Data, Draft, Event, LinkId, Port, Verdict, Verifier } from '@linkvet/events';
+import { isStanding, type FabricView, type LinkRecord } from '@linkvet/fabric';
+
+/** How long a command stays worth running. */
+export const COMMAND_LIFETIME_MS = 5_000;
+
+export function byLink(event: { data: { link: LinkId } }): LinkId[] {
+  return [event.data.link];
+}
+
+export function byDpid(event: { data: { dpid: string } }): string[] {
+  return [event.data.dpid];
+}
+
+export function everyLink(_event: Event, fabric: FabricView): LinkId[] {
+  return fabric.links.ids();
+}
+
+export function verdictOf(link: Pick<LinkRecord, 'verdicts'>, verifier: Verifier): Verdict | undefined {
+  return link.verdicts.find((verdict) => verdict.verifier === verifier);
+}
+
+export function isSatisfied(verdict: Verdict | undefined): boolean {
+  return verdict?.outcome === 'pass' || verdict?.outcome === 'skipped';
+}
+
+/** Whether the present attempt at a link still needs a first verdict from `verifier`. */
+export function awaits(link: LinkRecord | undefined, verifier: Verifier): link is LinkRecord {
+  return link !== undefined && isStanding(link) && link.required.includes(verifier) && !verdictOf(link, verifier);
+}
+
+/** Whether a link is past the checks that touch no switch. Until then it may be a host's fiction about a real port. */
+export function isPlausible(link: LinkRecord): boolean {
+  const gates: Verifier[] = ['bidirectional', 'known-links'];
+  return gates.every((gate) => !link.required.includes(gate) || isSatisfied(verdictOf(link, gate)));
+}
+
+export interface Finding extends Pick<Verdict, 'outcome' | 'code' | 'message'> {
+  blame?: Port[];
+  numbers?: Record<string, number>;
+}
+
+export function issue(
+  verifier: Verifier,
+  { link, attempt }: Pick<LinkRecord, 'link' | 'attempt'>,
+  { outcome, code, message, blame = [], numbers = {} }: Finding,
+): Draft<'verdict.issued'> {
+  return { type: 'verdict.issued', data: { link, attempt, verifier, outcome, code, message, blame, numbers } };
+}
+
+type AlertData = Data<'alert.raised'>;
+
+export function alert(
+  verifier: string,
+  { dpid, port }: Pick<AlertData, 'dpid' | 'port'>,
+  { code, message, offence = null, link = null }: Pick<AlertData, 'code' | 'message'> & Partial<AlertData>,
+): Draft<'alert.raised'> {
+  return { type: 'alert.raised', data: { verifier, dpid, port, link, code, message, offence } };
+}
+
+/** Doubles from `firstMs` with each repeat. */
+export function backoffMs(firstMs: number, repeats: number, maxMs: number): number {
+  return Math.min(firstMs * 2 ** Math.min(repeats, 30), maxMs);
+}

@@ -1,0 +1,54 @@
+import { z } from 'zod';
+import { dpidSchema, linkIdSchema, portSchema } from '../ports.ts';
+import { blockSchema, failoverGroupSchema, ruleSchema } from '../rules.ts';
+import { aboutAttempt, count, entry, ticket, time } from './entry.ts';
+
+const expiresAt = time.describe('The edge does not run the command after this time');
+
+/** What deciders ask the edge to do. */
+export const commands = {
+  'crossing.requested': entry(['hmac', 'bidirectional', 'arbiter'], 'Send discovery frames over a link now', {
+    link: linkIdSchema,
+    ticket,
+    expiresAt,
+    from: portSchema,
+  }),
+  'probe.requested': entry(['latency'], 'Bounce probes over a link', {
+    ...aboutAttempt,
+    ticket,
+    expiresAt,
+    trains: z.int().min(1).max(16),
+    reference: linkIdSchema.nullable(),
+    readCounters: z.boolean(),
+  }),
+  'flap.requested': entry(['port-flap'], 'Shut one end of a link, watch the other, and restore it', {
+    ...aboutAttempt,
+    ticket,
+    expiresAt,
+    shut: portSchema.nullable().describe('null lets the edge choose at random'),
+    windowMs: z.number().positive(),
+    maxPacketsPerSecond: z.number().describe('Leave the link alone if it carries more'),
+  }),
+  'bursts.requested': entry(['correlation'], 'Send bursts of random size into a link and read the far counters', {
+    ...aboutAttempt,
+    ticket,
+    expiresAt,
+    from: portSchema,
+    samples: z.int().min(1).max(64),
+    settleMs: z.number().min(0).max(5_000),
+  }),
+  'flows.requested': entry(['flow-audit'], 'Read the first flow table of a switch', { dpid: dpidSchema, expiresAt }),
+  'rules.requested': entry(['enforcer'], 'Make these the standing rules of linkvet on a switch', {
+    dpid: dpidSchema,
+    revision: count,
+    expiresAt,
+    rules: z.array(ruleSchema),
+    blocks: z.array(blockSchema).describe('The blocks that the rules put in force'),
+  }),
+  'groups.requested': entry(['enforcer'], 'Make these the fast-failover groups of a switch', {
+    dpid: dpidSchema,
+    revision: count,
+    expiresAt,
+    groups: z.array(failoverGroupSchema),
+  }),
+};

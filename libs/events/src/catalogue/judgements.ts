@@ -1,0 +1,85 @@
+import { z } from 'zod';
+import { VERIFIERS } from '../names.ts';
+import { dpidSchema, linkIdSchema, portNumberSchema, portSchema } from '../ports.ts';
+import { aboutAttempt, code, count, entry, text, time } from './entry.ts';
+
+export const LINK_STATES = ['pending', 'verified', 'held', 'rejected', 'down'] as const;
+
+export const verdictSchema = z.object({
+  verifier: z.enum(VERIFIERS),
+  outcome: z.enum(['pass', 'fail', 'inconclusive', 'skipped']),
+  code,
+  message: text,
+  blame: z.array(portSchema).max(2).describe('Where the bad input entered'),
+  numbers: z.record(z.string().max(64), z.number()),
+});
+
+export const reasonSchema = z.object({ verifier: text, code, message: text });
+
+/** What verifiers and the arbiter conclude. */
+export const judgements = {
+  'link.sighted': entry(['hmac'], 'A fresh, authentic frame crossed from one port to another', {
+    link: linkIdSchema,
+    entered: portSchema,
+    epoch: count,
+    ageMs: z.number(),
+  }),
+  'frame.refused': entry(['hmac'], 'A frame in the format of linkvet proves nothing', {
+    entered: portSchema,
+    code: z.enum(['altered', 'expired', 'replayed', 'reflected', 'truncated']),
+  }),
+  'neighbour.seen': entry(['hmac'], 'Another LLDP agent is attached to a port', {
+    entered: portSchema,
+    chassisId: text,
+    portId: text,
+    systemName: text.nullable(),
+  }),
+  'key.rotated': entry(['hmac'], 'Frames are signed under a new epoch from now on', { epoch: count }),
+  'latency.measured': entry(['latency'], 'The figure that stands for a link in the baseline of its class', {
+    link: linkIdSchema,
+    latencyClass: text,
+    bounceUs: z.number(),
+    settled: z.boolean().describe('Measured while the network was quiet'),
+  }),
+  'switch.audited': entry(['flow-audit'], 'Whether discovery frames can slip through a switch', {
+    dpid: dpidSchema,
+    outcome: z.enum(['clean', 'suspect', 'unknown']),
+    code,
+    message: text,
+  }),
+  'verdict.issued': entry(VERIFIERS, 'One verifier judged one attempt at a link', {
+    ...aboutAttempt,
+    ...verdictSchema.shape,
+  }),
+  'alert.raised': entry([...VERIFIERS, 'arbiter'], 'Something that an operator should know', {
+    verifier: text,
+    dpid: dpidSchema,
+    port: portNumberSchema.nullable(),
+    link: linkIdSchema.nullable(),
+    code,
+    message: text,
+    offence: z.enum(['flood', 'forgery', 'fake-link']).nullable().describe('What the enforcer may block the port for'),
+  }),
+  'link.decided': entry(['arbiter'], 'The state of a link, and the checks that its current attempt needs', {
+    ...aboutAttempt,
+    state: z.enum(LINK_STATES),
+    code,
+    message: text,
+    basis: z.enum(['checks', 'inventory', 'operator']).nullable().describe('What trust in the link rests on'),
+    openedAt: time,
+    entered: portSchema.describe('Where the frame that opened the attempt arrived'),
+    required: z.array(z.enum(VERIFIERS)),
+    verdicts: z.array(verdictSchema),
+    reasons: z.array(reasonSchema).describe('What keeps the link from being verified'),
+    carrierKept: z.boolean().describe('The link was verified, and has not lost carrier since'),
+    rulesVersion: count,
+  }),
+  'link.forgotten': entry(['arbiter'], 'A link that is not trusted is gone, and no longer listed', {
+    link: linkIdSchema,
+    message: text,
+  }),
+};
+
+export type LinkState = (typeof LINK_STATES)[number];
+export type Verdict = z.infer<typeof verdictSchema>;
+export type Reason = z.infer<typeof reasonSchema>;

@@ -1,0 +1,162 @@
+import { z } from 'zod';
+import { dpidSchema, linkIdSchema, portNumberSchema, portSchema } from '../ports.ts';
+import { blockSchema } from '../rules.ts';
+import { aboutAttempt, code, count, entry, text, ticket, time } from './entry.ts';
+
+const edge = ['edge'] as const;
+
+const portReport = z.object({
+  port: portNumberSchema,
+  name: text,
+  mac: text,
+  status: z.enum(['up', 'no-carrier', 'not-live', 'shut', 'gone']),
+});
+
+const train = z.object({
+  from: portSchema,
+  bounces: count.describe('Round trips asked for'),
+  sizeBytes: count,
+  near: z.array(count).max(256).describe('For each copy from the starting switch, how far the TTL had fallen'),
+  far: z.array(count).max(256).describe('The same from the other switch'),
+  resized: count.describe('Copies whose length differed from the probe'),
+  firstUs: z.number().describe('From sending until the first near copy'),
+  lastUs: z.number().describe('From sending until the last near copy'),
+  controlRttUs: z.number().describe('The shortest recent round trip of the control channel'),
+});
+
+const probeRun = z.object({
+  link: linkIdSchema,
+  trains: z.array(train).max(64),
+  ruleHits: count.nullable().describe('The packet counters of both probe rules, added up'),
+  otherBytesPerSecond: z.number().nullable().describe('Traffic on the link besides the probes'),
+});
+
+const outrankingRule = z.object({
+  priority: count,
+  cookie: text,
+  inPort: count.nullable(),
+  ethType: count.nullable(),
+  matchesDiscovery: z.boolean().describe('Whether a discovery frame fits every other field of its match'),
+  actions: z.array(text).max(16).describe('controller, output:PORT, group:ID, goto:TABLE, experimenter or other'),
+});
+
+const trouble = text.nullable().describe('Why the edge could not finish; null if it did');
+
+/** What the edge sees. It reports and measures; it draws no conclusion. */
+export const observations = {
+  'switch.connected': entry(edge, 'A switch finished its handshake', {
+    dpid: dpidSchema,
+    session: text,
+    edge: text,
+    address: text,
+    name: text.nullable().describe('The name of its LOCAL port'),
+    description: text,
+    features: z.object({ groups: z.boolean(), fastFailover: z.boolean(), liveness: z.boolean(), tls: z.boolean() }),
+    ports: z.array(portReport),
+  }),
+  'switch.disconnected': entry(edge, 'A switch, or the edge that held it, went away', {
+    dpid: dpidSchema,
+    session: text,
+    cause: text,
+  }),
+  'switch.refused': entry(edge, 'A connection was not allowed to act as the dpid that it claimed', {
+    dpid: dpidSchema,
+    code,
+    message: text,
+  }),
+  'port.changed': entry(edge, 'A port changed for another reason than a flap by linkvet', {
+    dpid: dpidSchema,
+    ...portReport.shape,
+  }),
+  'frame.seen': entry(edge, 'A discovery frame arrived, other than a routine one on a known link', {
+    entered: portSchema,
+    frame: z.string().max(4096).describe('base64'),
+    truncated: z.boolean(),
+    seenAt: time,
+    origin: portSchema.nullable().describe('The port that its token names. It only routes the event'),
+    spent: z.boolean().describe('The edge had already taken this token as a routine frame'),
+  }),
+  'frames.counted': entry(edge, 'A port received more discovery frames than the edge passes on', {
+    entered: portSchema,
+    received: count,
+    expected: count.describe('Those that linkvet or the guarded controller had sent toward this port'),
+    shed: count,
+    roundMs: z.number(),
+  }),
+  'crossing.missed': entry(edge, 'Frames that were sent over a link on request did not arrive', {
+    link: linkIdSchema,
+    ticket,
+    from: portSchema,
+    sent: count,
+    trouble,
+    returned: z.boolean().describe('Frames in the other direction did arrive'),
+  }),
+  'link.silent': entry(edge, 'A known link stopped carrying frames although its switches answer', {
+    link: linkIdSchema,
+    from: portSchema,
+    sent: count,
+  }),
+  'transit.shifted': entry(edge, 'Discovery frames took longer than before to cross a link', {
+    link: linkIdSchema,
+    usualUs: z.array(z.number()).max(64),
+    recentUs: z.array(z.number()).max(64),
+  }),
+  'probe.observed': entry(edge, 'Probes bounced between the two ports of a link', {
+    ...aboutAttempt,
+    ticket,
+    trouble,
+    run: probeRun,
+    reference: probeRun.nullable().describe('A trusted link, probed in turn with this one'),
+    discoveryCrosses: z.boolean().nullable().describe('Only tried when no probe came back'),
+  }),
+  'port.shutting': entry(edge, 'The edge is about to shut a port, and owes it a restore', {
+    ...aboutAttempt,
+    shut: portSchema,
+  }),
+  'port.restored': entry(edge, 'A port that linkvet shut is administratively up again', { restored: portSchema }),
+  'flap.observed': entry(edge, 'One end of a link was shut and restored, or left alone', {
+    ...aboutAttempt,
+    ticket,
+    trouble,
+    shut: portSchema.nullable(),
+    packetsPerSecond: z.number().nullable().describe('Traffic found on the link beforehand'),
+    farDownMs: z.number().nullable().describe('When the far end lost carrier; null if it kept it'),
+    returnedMs: z.number().nullable().describe('When frames crossed again; null if they did not'),
+  }),
+  'bursts.observed': entry(edge, 'Bursts were sent into a link while the far switch counted', {
+    ...aboutAttempt,
+    ticket,
+    trouble,
+    from: portSchema,
+    sent: z.array(count).max(256),
+    received: z.array(z.object({ port: portNumberSchema, packets: z.array(count).max(256) })).max(512),
+  }),
+  'flows.seen': entry(edge, 'The rules of others that rank with or above those of linkvet', {
+    dpid: dpidSchema,
+    trouble,
+    rules: z.array(outrankingRule).max(256),
+    ownRulesIntact: z.boolean(),
+  }),
+  'rules.removed': entry(edge, 'Someone else deleted standing rules of linkvet', {
+    dpid: dpidSchema,
+    byGuardedController: z.boolean(),
+  }),
+  'rules.confirmed': entry(edge, 'A switch answered the barrier behind the flow-mods', {
+    dpid: dpidSchema,
+    revision: count,
+    trouble,
+    blocks: z.array(blockSchema),
+  }),
+  'groups.confirmed': entry(edge, 'A switch answered the barrier behind the group-mods', {
+    dpid: dpidSchema,
+    revision: count,
+    trouble,
+  }),
+  'events.shed': entry(edge, 'The bus could not take these observations', { counts: z.record(z.string(), count) }),
+};
+
+export type PortReport = z.infer<typeof portReport>;
+export type PortStatus = PortReport['status'];
+export type Train = z.infer<typeof train>;
+export type ProbeRun = z.infer<typeof probeRun>;
+export type OutrankingRule = z.infer<typeof outrankingRule>;

@@ -1,0 +1,53 @@
+import { z } from 'zod';
+import { DECIDING_SERVICES } from '../names.ts';
+import { policySchema } from '../policy.ts';
+import { dpidSchema, linkIdSchema, portNumberSchema, portSchema } from '../ports.ts';
+import { count, entry, idSchema, text, time } from './entry.ts';
+
+/** Keeps one part under the default payload limit of NATS, even with the longest names. */
+export const INVENTORY_PART_SIZE = 400;
+
+const name = z.string().min(1).max(256);
+const plannedEnd = z.object({ switch: name, port: z.union([portNumberSchema, name]) });
+export const plannedLinkSchema = z.object({
+  a: plannedEnd,
+  b: plannedEnd,
+  kind: z.enum(['direct', 'indirect']),
+  latencyClass: name.optional(),
+});
+
+const actor = text.describe('Who did it');
+
+/** What operators and the passing of time bring about. */
+export const operations = {
+  'policy.set': entry(['api'], 'The policy from now on', { policy: policySchema, actor }),
+  'inventory.staged': entry(['api', 'recorder'], 'One part of an inventory, without effect until it is committed', {
+    import: idSchema,
+    switches: z.array(z.object({ name, dpid: dpidSchema })).max(INVENTORY_PART_SIZE),
+    links: z.array(plannedLinkSchema).max(INVENTORY_PART_SIZE),
+  }),
+  'inventory.committed': entry(['api', 'recorder'], 'The staged parts replace the inventory, if all are there', {
+    import: idSchema,
+    parts: count,
+    actor,
+  }),
+  'operator.acted': entry(['api'], 'An operator approved, rejected or asked to recheck a link', {
+    action: z.enum(['approve', 'reject', 'recheck']),
+    link: linkIdSchema,
+    actor,
+    note: text.nullable(),
+  }),
+  'unblock.requested': entry(['api'], 'An operator lifted the block on a port', { blocked: portSchema, actor }),
+  'rotation.requested': entry(['api'], 'An operator asked for a new key', { actor }),
+  'timer.fired': entry(DECIDING_SERVICES, 'A time that a decider waited for has come', {
+    decider: text,
+    key: text,
+    dueAt: time,
+  }),
+  'log.restarted': entry(['recorder'], 'The stream was lost. From here on, every decider starts from nothing', {
+    cause: text,
+  }),
+};
+
+export type PlannedLink = z.infer<typeof plannedLinkSchema>;
+export type PlannedEnd = z.infer<typeof plannedEnd>;

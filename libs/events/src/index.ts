@@ -1,0 +1,13 @@
+export type { CatalogueEntry } from './catalogue/entry.ts';
+export { LINK_STATES, reasonSchema, verdictSchema } from './catalogue/judgements.ts';
+export type { LinkState, Reason, Verdict } from './catalogue/judgements.ts';
+export type { OutrankingRule, PortReport, PortStatus, ProbeRun, Train } from './catalogue/observations.ts';
+export { plannedLinkSchema, type PlannedEnd, type PlannedLink } from './catalogue/operations.ts';
+export * from './event.ts';
+export * from './identity.ts';
+export * from './inventory-events.ts';
+export * from './names.ts';
+export * from './policy.ts';
+export * from './ports.ts';
+export * from './rules.ts';
+export * from './validate.ts';

@@ -1,0 +1,20 @@
+import { INVENTORY_PART_SIZE, type PlannedLink } from './catalogue/operations.ts';
+import type { Draft } from './event.ts';
+
+export interface CablingPlan {
+  switches: { name: string; dpid: string }[];
+  links: PlannedLink[];
+}
+
+/** The events that replace the inventory with `plan`, all or nothing. */
+export function inventoryEvents(plan: CablingPlan, importId: string, actor: string): Draft[] {
+  const parts = Math.ceil(Math.max(plan.links.length, plan.switches.length) / INVENTORY_PART_SIZE);
+  const staged = Array.from({ length: parts }, (_, part): Draft => {
+    const range = [part * INVENTORY_PART_SIZE, (part + 1) * INVENTORY_PART_SIZE] as const;
+    return {
+      type: 'inventory.staged',
+      data: { import: importId, switches: plan.switches.slice(...range), links: plan.links.slice(...range) },
+    };
+  });
+  return [...staged, { type: 'inventory.committed', data: { import: importId, parts, actor } }];
+}

@@ -1,0 +1,43 @@
+import { z } from 'zod';
+import { VERIFIERS, type Verifier } from './names.ts';
+
+const positive = z.number().positive();
+
+/** Every setting that can change a decision. It reaches the deciders as an event, so replay sees it too. */
+export const policySchema = z.object({
+  verifiers: z.array(z.enum(VERIFIERS)).nullable().describe('null is the default policy'),
+  strict: z.boolean(),
+  monitor: z.boolean(),
+  discovery: z.enum(['sweep', 'quiet']),
+  sweepIntervalMs: positive,
+  block: z.enum(['discovery', 'port']),
+  blockDurationMs: positive,
+  blockMaxDurationMs: positive,
+  floodFramesPerSecond: positive,
+  latencyFloorUs: positive,
+  flapTimeoutMs: positive,
+  keyRotationMs: positive,
+  failover: z.boolean(),
+});
+
+export type Policy = z.infer<typeof policySchema>;
+
+export const DEFAULT_POLICY: Policy = {
+  verifiers: null,
+  strict: false,
+  monitor: false,
+  discovery: 'sweep',
+  sweepIntervalMs: 5_000,
+  block: 'discovery',
+  blockDurationMs: 60_000,
+  blockMaxDurationMs: 3_600_000,
+  floodFramesPerSecond: 100,
+  latencyFloorUs: 400,
+  flapTimeoutMs: 3_000,
+  keyRotationMs: 3_600_000,
+  failover: false,
+};
+
+export function runsUnder(policy: Policy, verifier: Verifier): boolean {
+  return verifier === 'hmac' || policy.verifiers === null || policy.verifiers.includes(verifier);
+}

@@ -1,0 +1,48 @@
+import { z } from 'zod';
+
+/** Port numbers above this one are OpenFlow's reserved ports, which never carry a link. */
+export const MAX_PORT = 0xffffff00;
+
+const DPID = /^[0-9a-f]{16}$/;
+
+export const dpidSchema = z.string().regex(DPID, 'a dpid is 16 lower-case hex digits');
+export const portNumberSchema = z.int().min(1).max(MAX_PORT);
+export const portSchema = z.object({ dpid: dpidSchema, port: portNumberSchema });
+export const linkIdSchema = z
+  .string()
+  .regex(/^[0-9a-f]{16}:[1-9]\d{0,9}-[0-9a-f]{16}:[1-9]\d{0,9}$/, 'a link id is DPID:PORT-DPID:PORT');
+
+export type Port = z.infer<typeof portSchema>;
+/** `DPID:PORT-DPID:PORT` with the lower end first, so both directions share one id. */
+export type LinkId = string;
+
+export function isDpid(text: string): boolean {
+  return DPID.test(text);
+}
+
+export function portKey({ dpid, port }: Port): string {
+  return `${dpid}:${port}`;
+}
+
+export function portFromKey(key: string): Port {
+  return { dpid: key.slice(0, 16), port: Number(key.slice(17)) };
+}
+
+export function samePort(a: Port, b: Port): boolean {
+  return a.port === b.port && a.dpid === b.dpid;
+}
+
+export function linkId(one: Port, other: Port): LinkId {
+  const inOrder = one.dpid === other.dpid ? one.port < other.port : one.dpid < other.dpid;
+  return inOrder ? `${portKey(one)}-${portKey(other)}` : `${portKey(other)}-${portKey(one)}`;
+}
+
+export function endsOf(link: LinkId): [Port, Port] {
+  const dash = link.indexOf('-');
+  return [portFromKey(link.slice(0, dash)), portFromKey(link.slice(dash + 1))];
+}
+
+export function otherEnd(link: LinkId, end: Port): Port {
+  const [a, b] = endsOf(link);
+  return samePort(a, end) ? b : a;
+}

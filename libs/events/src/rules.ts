@@ -1,0 +1,41 @@
+import { z } from 'zod';
+import { portNumberSchema } from './ports.ts';
+
+export const ETH_TYPE_LLDP = 0x88cc;
+/** Broadcast discovery, which crosses a legacy switch where LLDP does not. */
+export const ETH_TYPE_BDDP = 0x8942;
+export const DISCOVERY_ETH_TYPES = [ETH_TYPE_LLDP, ETH_TYPE_BDDP] as const;
+
+/** A block must outrank the trap, and the trap must outrank the drop rule of quiet discovery. */
+export const PRIORITY = { block: 65535, probe: 65535, trap: 65534, quiet: 65533 } as const;
+
+/** linkvet's groups have ids in this range, and it touches no others. */
+export const OWN_GROUPS = { first: 0x6c760000, last: 0x6c76ffff } as const;
+
+/** One entry of table 0. `null` matches anything. */
+export const ruleSchema = z.object({
+  purpose: z.enum(['trap', 'block', 'quiet']),
+  priority: z.int().min(0).max(65535),
+  inPort: portNumberSchema.nullable(),
+  ethType: z.int().nullable(),
+  action: z.enum(['controller', 'drop']),
+  expiresAt: z.number().nullable(),
+});
+
+export const blockSchema = z.object({
+  port: portNumberSchema,
+  scope: z.enum(['discovery', 'port']),
+  expiresAt: z.number(),
+  verifier: z.string(),
+  code: z.string(),
+});
+
+export const failoverGroupSchema = z.object({
+  id: z.int().min(OWN_GROUPS.first).max(OWN_GROUPS.last),
+  destination: z.string(),
+  ports: z.array(portNumberSchema).max(2).describe('The primary port, then the backup'),
+});
+
+export type Rule = z.infer<typeof ruleSchema>;
+export type Block = z.infer<typeof blockSchema>;
+export type FailoverGroup = z.infer<typeof failoverGroupSchema>;

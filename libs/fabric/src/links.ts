@@ -1,0 +1,151 @@
+import { endsOf, portKey, type Data, type Event, type LinkId, type Port, type Verdict } from '@linkvet/events';
+
+export interface LinkRecord extends Data<'link.decided'> {
+  /** When it entered its present state. */
+  since: number;
+  /** The ports at which its frames have arrived, by `portKey`. */
+  enteredAt: string[];
+}
+
+export interface LinksSnapshot {
+  records: LinkRecord[];
+  holders: [string, LinkId][];
+  changedAt: number;
+}
+
+/** Each link's latest decision, with the verdicts that have come in since. */
+export class Links {
+  private readonly byId = new Map<LinkId, LinkRecord>();
+  /** Keyed by port and by dpid. */
+  private readonly index = new Map<string, Set<LinkId>>();
+  private readonly holders: Map<string, LinkId>;
+  private pending = 0;
+  private lastChangeAt: number;
+
+  constructor(snapshot?: LinksSnapshot) {
+    for (const record of snapshot?.records ?? []) this.put(record);
+    this.holders = new Map(snapshot?.holders);
+    this.lastChangeAt = snapshot?.changedAt ?? 0;
+  }
+
+  get size(): number {
+    return this.byId.size;
+  }
+
+  get pendingCount(): number {
+    return this.pending;
+  }
+
+  /** When any link last changed its state. */
+  get changedAt(): number {
+    return this.lastChangeAt;
+  }
+
+  get(link: LinkId): Readonly<LinkRecord> | undefined {
+    return this.byId.get(link);
+  }
+
+  all(): Readonly<LinkRecord>[] {
+    return [...this.byId.values()];
+  }
+
+  ids(): LinkId[] {
+    return [...this.byId.keys()];
+  }
+
+  idsAt(port: Port): LinkId[] {
+    return [...(this.index.get(portKey(port)) ?? [])];
+  }
+
+  idsOn(dpid: string): LinkId[] {
+    return [...(this.index.get(dpid) ?? [])];
+  }
+
+  at(port: Port): Readonly<LinkRecord>[] {
+    return this.idsAt(port).flatMap((link) => this.byId.get(link) ?? []);
+  }
+
+  verifiedAt(port: Port): LinkId | undefined {
+    return this.at(port).find(({ state }) => state === 'verified')?.link;
+  }
+
+  /**
+   * The link that has a port to itself: the first to be seen both ways, until it falls.
+   * Links are judged on different partitions, so the order of the log settles a race for a port.
+   */
+  holder(port: Port): LinkId | undefined {
+    return this.holders.get(portKey(port));
+  }
+
+  decide({ data, at }: Event<'link.decided'>): void {
+    const before = this.byId.get(data.link);
+    const changed = before?.state !== data.state;
+    if (changed) this.lastChangeAt = at;
+    // A verdict can overtake a decision that was made without it.
+    const overtaking = before?.attempt === data.attempt ? before.verdicts : [];
+    const verdicts = [...data.verdicts.filter((old) => !overtaking.some(by(old))), ...overtaking];
+    const enteredAt = [...new Set([...(before?.enteredAt ?? []), portKey(data.entered)])];
+    this.put({ ...data, verdicts, enteredAt, since: changed ? at : before.since });
+
+    if (data.state === 'verified') this.claim(data.link);
+    if (data.state === 'rejected' || data.state === 'down') this.release(data.link);
+  }
+
+  sight({ link, entered }: Data<'link.sighted'>): void {
+    const record = this.byId.get(link);
+    if (record && !record.enteredAt.includes(portKey(entered))) record.enteredAt.push(portKey(entered));
+  }
+
+  addVerdict({ link, attempt, ...verdict }: Data<'verdict.issued'>): void {
+    const record = this.byId.get(link);
+    if (record?.attempt !== attempt) return;
+    record.verdicts = [...record.verdicts.filter((old) => !by(verdict)(old)), verdict];
+    if (verdict.verifier === 'bidirectional' && verdict.outcome === 'pass' && isStanding(record)) this.claim(link);
+  }
+
+  forget(link: LinkId): void {
+    if (this.byId.get(link)?.state === 'pending') this.pending--;
+    this.byId.delete(link);
+    this.release(link);
+    for (const key of indexKeys(link)) {
+      this.index.get(key)?.delete(link);
+      if (this.index.get(key)?.size === 0) this.index.delete(key);
+    }
+  }
+
+  snapshot(): LinksSnapshot {
+    return { records: this.all(), holders: [...this.holders], changedAt: this.lastChangeAt };
+  }
+
+  private put(record: LinkRecord): void {
+    const before = this.byId.get(record.link);
+    this.pending += Number(record.state === 'pending') - Number(before?.state === 'pending');
+    this.byId.set(record.link, record);
+    if (before) return;
+    for (const key of indexKeys(record.link))
+      this.index.set(key, (this.index.get(key) ?? new Set<LinkId>()).add(record.link));
+  }
+
+  private claim(link: LinkId): void {
+    const keys = link.split('-');
+    if (keys.every((key) => (this.holders.get(key) ?? link) === link))
+      keys.forEach((key) => this.holders.set(key, link));
+  }
+
+  private release(link: LinkId): void {
+    for (const key of link.split('-')) if (this.holders.get(key) === link) this.holders.delete(key);
+  }
+}
+
+/** Whether a link is still being judged or trusted, as against having fallen. */
+export function isStanding({ state }: Pick<LinkRecord, 'state'>): boolean {
+  return state !== 'rejected' && state !== 'down';
+}
+
+function by(verdict: Verdict): (other: Verdict) => boolean {
+  return (other) => other.verifier === verdict.verifier;
+}
+
+function indexKeys(link: LinkId): string[] {
+  return endsOf(link).flatMap((end) => [portKey(end), end.dpid]);
+}

@@ -1,0 +1,93 @@
+import type { Block, Data, Event, Port, PortReport } from '@linkvet/events';
+
+export interface PortRecord extends PortReport {
+  /** How often it has stopped being up. Comparing two readings shows a loss of carrier between them. */
+  losses: number;
+}
+
+export interface SwitchRecord extends Omit<Data<'switch.connected'>, 'ports'> {
+  connected: boolean;
+  changedAt: number;
+  ports: Record<number, PortRecord>;
+  audit: (Data<'switch.audited'> & { at: number }) | null;
+  /** What the enforcer last asked for. */
+  rules: Data<'rules.requested'> | null;
+  /** What the switch last confirmed. A block in it may have expired since. */
+  blocks: Block[];
+  groups: (Data<'groups.requested'> & { confirmed: boolean; trouble: string | null }) | null;
+}
+
+function updated(before: PortRecord | undefined, { port, name, mac, status }: PortReport): PortRecord {
+  const lost = before?.status === 'up' && status !== 'up';
+  return { port, name, mac, status, losses: (before?.losses ?? 0) + (lost ? 1 : 0) };
+}
+
+/** Every switch that has ever connected, with its ports. */
+export class Switches {
+  private readonly byDpid = new Map<string, SwitchRecord>();
+  private readonly dpidsByName = new Map<string, Set<string>>();
+
+  constructor(records: SwitchRecord[] = []) {
+    for (const record of records) this.put(record);
+  }
+
+  get(dpid: string): Readonly<SwitchRecord> | undefined {
+    return this.byDpid.get(dpid);
+  }
+
+  all(): Readonly<SwitchRecord>[] {
+    return [...this.byDpid.values()];
+  }
+
+  port({ dpid, port }: Port): Readonly<PortRecord> | undefined {
+    return this.byDpid.get(dpid)?.ports[port];
+  }
+
+  isUp(port: Port): boolean {
+    return this.byDpid.get(port.dpid)?.connected === true && this.port(port)?.status === 'up';
+  }
+
+  /** A name that several switches report, such as `br0`, names none of them. */
+  dpidNamed(name: string): string | undefined {
+    const dpids = this.dpidsByName.get(name);
+    return dpids?.size === 1 ? [...dpids][0] : undefined;
+  }
+
+  connect({ data: { ports: reports, ...data }, at }: Event<'switch.connected'>): void {
+    const before = this.byDpid.get(data.dpid);
+    const ports: Record<number, PortRecord> = {};
+    for (const old of Object.values(before?.ports ?? {})) {
+      if (old.status !== 'gone') ports[old.port] = updated(old, { ...old, status: 'gone' });
+    }
+    for (const report of reports) ports[report.port] = updated(before?.ports[report.port], report);
+    if (before?.name) this.dpidsByName.get(before.name)?.delete(data.dpid);
+    const { rules = null, blocks = [], groups = null } = before ?? {};
+    this.put({ ...data, connected: true, changedAt: at, ports, audit: null, rules, blocks, groups });
+  }
+
+  disconnect({ data, at }: Event<'switch.disconnected'>): void {
+    // The switch may already have connected again, to this edge or another.
+    if (this.get(data.dpid)?.session === data.session) this.amend(data.dpid, { connected: false, changedAt: at });
+  }
+
+  changePort(report: Data<'port.changed'>): void {
+    const ports = this.byDpid.get(report.dpid)?.ports;
+    if (ports) ports[report.port] = updated(ports[report.port], report);
+  }
+
+  confirmGroups({ dpid, revision, trouble }: Data<'groups.confirmed'>): void {
+    const groups = this.get(dpid)?.groups;
+    if (groups?.revision === revision) this.amend(dpid, { groups: { ...groups, confirmed: !trouble, trouble } });
+  }
+
+  amend(dpid: string, change: Partial<SwitchRecord>): void {
+    const record = this.byDpid.get(dpid);
+    if (record) Object.assign(record, change);
+  }
+
+  private put(record: SwitchRecord): void {
+    this.byDpid.set(record.dpid, record);
+    if (record.name)
+      this.dpidsByName.set(record.name, (this.dpidsByName.get(record.name) ?? new Set<string>()).add(record.dpid));
+  }
+}
