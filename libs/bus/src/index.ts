@@ -1,0 +1,11 @@
+export { Bus, StreamLost, type BusAddress, type BusOptions } from './bus.ts';
+export type { BusClock } from './clock.ts';
+export { unpack, type Delivery, type Message } from './delivery.ts';
+export { Lanes, type LaneMarks } from './lanes.ts';
+export { randomId, type Outbox } from './outbox.ts';
+export { LEASE_MS, Presence } from './presence.ts';
+export { readMessages } from './reader.ts';
+export { pause, persist } from './retry.ts';
+export type { SavedSnapshot, SnapshotName } from './snapshots.ts';
+export { EVENT_STREAM, STATE_STREAM, subjects, type StreamLimits } from './streams.ts';
+export type { Mark } from './wire.ts';

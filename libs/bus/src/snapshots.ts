@@ -1,0 +1,77 @@
+import { promisify } from 'node:util';
+import { gunzip, gzip } from 'node:zlib';
+import type { Bus } from './bus.ts';
+import { STATE_STREAM, subjects } from './streams.ts';
+
+const CHUNK_BYTES = 512 * 1024;
+
+export interface SnapshotName {
+  /** A deciding service, or `fabric`. */
+  readonly owner: string;
+  /** The last message that it reflects. */
+  readonly sequence: number;
+  /** One bit for each partition that it holds. */
+  readonly partitionBits: number;
+}
+
+export interface SavedSnapshot extends SnapshotName {
+  readonly chunks: number;
+  /** False while it is being written, or if its writer died. */
+  readonly complete: boolean;
+}
+
+function subjectOf({ owner, sequence, partitionBits }: SnapshotName): string {
+  return `${subjects.snapshots(owner)}.${sequence}.${partitionBits}`;
+}
+
+/**
+ * Snapshots as chunks on a stream, under subjects that name their owner. The object store of NATS would not do:
+ * it cannot keep one service from writing another's objects, and leaves a marker behind for each one deleted.
+ */
+export class Snapshots {
+  private readonly bus: Bus;
+
+  constructor(bus: Bus) {
+    this.bus = bus;
+  }
+
+  async save(name: SnapshotName, json: string): Promise<void> {
+    const bytes = await promisify(gzip)(json, { level: 1 });
+    const chunks = Math.ceil(bytes.length / CHUNK_BYTES);
+    for (let chunk = 0; chunk < chunks; chunk++) {
+      const part = bytes.subarray(chunk * CHUNK_BYTES, (chunk + 1) * CHUNK_BYTES);
+      await this.bus.jetStream.publish(`${subjectOf(name)}.${chunks}.${chunk}`, part);
+    }
+  }
+
+  /** The newest first. */
+  async list(): Promise<SavedSnapshot[]> {
+    const { state } = await this.bus.admin.streams.info(STATE_STREAM, { subjects_filter: subjects.snapshots('>') });
+    const chunksFound = new Map<string, number>();
+    for (const subject of Object.keys(state.subjects ?? {})) {
+      const name = subject.slice(subjects.snapshots('').length, subject.lastIndexOf('.'));
+      chunksFound.set(name, (chunksFound.get(name) ?? 0) + 1);
+    }
+    const snapshots = [...chunksFound].map(([name, found]): SavedSnapshot => {
+      const [owner = '', ...numbers] = name.split('.');
+      const [sequence = 0, partitionBits = 0, chunks = 0] = numbers.map(Number);
+      return { owner, sequence, partitionBits, chunks, complete: found === chunks };
+    });
+    return snapshots.sort((a, b) => b.sequence - a.sequence);
+  }
+
+  async load(snapshot: SavedSnapshot): Promise<unknown> {
+    const parts: Uint8Array[] = [];
+    for (let chunk = 0; chunk < snapshot.chunks; chunk++) {
+      const subject = `${subjectOf(snapshot)}.${snapshot.chunks}.${chunk}`;
+      const message = await this.bus.admin.streams.getMessage(STATE_STREAM, { last_by_subj: subject });
+      if (!message) throw new Error(`snapshot ${subject} was removed while it was being read`);
+      parts.push(message.data);
+    }
+    return JSON.parse((await promisify(gunzip)(Buffer.concat(parts))).toString());
+  }
+
+  async remove(snapshot: SavedSnapshot): Promise<void> {
+    await this.bus.admin.streams.purge(STATE_STREAM, { filter: `${subjectOf(snapshot)}.${snapshot.chunks}.*` });
+  }
+}

@@ -1,0 +1,125 @@
+import { EVENT_STREAM, Lanes, persist, readMessages, unpack } from '@linkvet/bus';
+import type { Bus, Delivery, LaneMarks, SavedSnapshot } from '@linkvet/bus';
+import type { Event, EventType } from '@linkvet/events';
+import { Fabric, FABRIC_EVENT_TYPES, type FabricSnapshot } from '@linkvet/fabric';
+
+export const FABRIC_OWNER = 'fabric';
+export const SNAPSHOT_FORMAT = 1;
+
+interface SavedFabric {
+  format: number;
+  fabric: FabricSnapshot;
+  lanes: LaneMarks;
+}
+
+export interface Listener {
+  /** Types to decode besides those that change the fabric. All, if left out. */
+  readonly types?: readonly EventType[];
+  /** Called when `event` has been applied to the fabric. */
+  onEvent?(event: Event, sequence: number): void;
+  /** Called after the last event of a message. Reading waits for a promise. */
+  onMessage?(): Promise<unknown> | undefined;
+}
+
+export function checkFormat({ format }: { format: number }): void {
+  if (format > SNAPSHOT_FORMAT) throw new Error(`a snapshot has format ${format}, from a later linkvet: upgrade`);
+}
+
+/** The newest fabric at or before `sequence`; failing that, the start of the stream; failing that, the oldest. */
+export function fabricSnapshotFor(
+  saved: SavedSnapshot[],
+  sequence: number,
+  streamIsWhole: boolean,
+): SavedSnapshot | undefined {
+  const fabrics = saved.filter(({ owner, complete }) => owner === FABRIC_OWNER && complete);
+  return fabrics.find((snapshot) => snapshot.sequence <= sequence) ?? (streamIsWhole ? undefined : fabrics.at(-1));
+}
+
+/** Keeps a `Fabric` in step with the bus, starting from a snapshot. */
+export class Follower {
+  readonly fabric: Fabric;
+  private readonly bus: Bus;
+  private readonly service: string;
+  private readonly lanes: Lanes;
+  private waiters: { sequence: number; resolve(): void }[] = [];
+  private position: number;
+
+  /** Starts at or before `sequence`, if the bus still reaches back that far. */
+  static async open(bus: Bus, service: string, signal: AbortSignal, sequence = Infinity): Promise<Follower> {
+    return persist('load the fabric from the bus', { log: bus.telemetry.log, signal }, async () => {
+      const { state } = await bus.admin.streams.info(EVENT_STREAM);
+      const usable = (await bus.snapshots.list()).filter((saved) => saved.sequence + 1 >= state.first_seq);
+      const snapshot = fabricSnapshotFor(usable, sequence, state.first_seq <= 1);
+      if (!snapshot) return new Follower(bus, service, Math.max(state.first_seq - 1, 0));
+      const saved = (await bus.snapshots.load(snapshot)) as SavedFabric;
+      checkFormat(saved);
+      return new Follower(bus, service, snapshot.sequence, saved);
+    });
+  }
+
+  private constructor(bus: Bus, service: string, sequence: number, saved?: SavedFabric) {
+    this.bus = bus;
+    this.service = service;
+    this.position = sequence;
+    this.fabric = new Fabric(saved?.fabric);
+    this.lanes = new Lanes(saved?.lanes);
+  }
+
+  /** The last message that the fabric reflects. */
+  get sequence(): number {
+    return this.position;
+  }
+
+  /** Resolves when `signal` aborts. */
+  async follow(listener: Listener, signal: AbortSignal): Promise<void> {
+    const wanted = listener.types && new Set([...FABRIC_EVENT_TYPES, ...listener.types]);
+    const backlog = this.bus.telemetry.metrics.backlog.labels({ service: this.service });
+    for await (const message of readMessages(this.bus, this.position, signal)) {
+      const delivery = unpack(message, this.lanes, wanted);
+      this.reportSetAside(delivery);
+      for (const { event } of delivery.accepted) {
+        this.fabric.apply(event);
+        listener.onEvent?.(event, message.sequence);
+      }
+      this.advance(message.sequence);
+      backlog.set(message.pending);
+      const backPressure = listener.onMessage?.();
+      if (backPressure) await backPressure;
+    }
+  }
+
+  /** Resolves once the fabric reflects message `sequence`. */
+  reached(sequence: number): Promise<void> {
+    if (sequence <= this.position) return Promise.resolve();
+    return new Promise((resolve) => this.waiters.push({ sequence, resolve }));
+  }
+
+  /** Resolves once the fabric reflects all that is on the bus now. */
+  async caughtUp(signal: AbortSignal): Promise<void> {
+    const context = { log: this.bus.telemetry.log, signal };
+    await this.reached(await persist('find the end of the stream', context, () => this.bus.head()));
+  }
+
+  serialise(): string {
+    const saved: SavedFabric = {
+      format: SNAPSHOT_FORMAT,
+      fabric: this.fabric.snapshot(),
+      lanes: this.lanes.snapshot(),
+    };
+    return JSON.stringify(saved);
+  }
+
+  private advance(sequence: number): void {
+    this.position = sequence;
+    if (this.waiters.length === 0) return;
+    for (const waiter of this.waiters) if (waiter.sequence <= sequence) waiter.resolve();
+    this.waiters = this.waiters.filter((waiter) => waiter.sequence > sequence);
+  }
+
+  private reportSetAside({ setAside, sequence }: Delivery): void {
+    if (setAside.length === 0) return;
+    const { log, metrics } = this.bus.telemetry;
+    metrics.setAside.inc({ service: this.service }, setAside.length);
+    log.warn({ service: this.service, sequence, problem: setAside[0]?.problem }, 'set an invalid event aside');
+  }
+}

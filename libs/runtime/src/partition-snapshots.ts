@@ -1,0 +1,45 @@
+import type { Bus, SavedSnapshot } from '@linkvet/bus';
+import { partitionOf, type SavedState } from '@linkvet/decider';
+import type { DecidingService } from '@linkvet/events';
+import { checkFormat, SNAPSHOT_FORMAT } from './follower.ts';
+
+interface SavedPartitions {
+  format: number;
+  states: SavedState[];
+}
+
+export interface Recovered {
+  states: SavedState[];
+  /** By partition: the last message that its states reflect. */
+  sequences: Map<number, number>;
+}
+
+export function partitionBits(partitions: readonly number[]): number {
+  return partitions.reduce((bits, partition) => bits | (1 << partition), 0);
+}
+
+export function newestFor(saved: SavedSnapshot[], service: string, partition: number): SavedSnapshot | undefined {
+  return saved.find((each) => each.owner === service && each.complete && each.partitionBits & (1 << partition));
+}
+
+export function serialiseStates(states: SavedState[]): string {
+  return JSON.stringify({ format: SNAPSHOT_FORMAT, states } satisfies SavedPartitions);
+}
+
+/** Each partition's newest states, whichever replica saved them. */
+export async function recoverPartitions(
+  bus: Bus,
+  saved: SavedSnapshot[],
+  service: DecidingService,
+  partitions: readonly number[],
+): Promise<Recovered> {
+  const sources = new Map(partitions.map((partition) => [partition, newestFor(saved, service, partition)]));
+  let states: SavedState[] = [];
+  for (const snapshot of new Set(sources.values())) {
+    if (!snapshot) continue;
+    const loaded = (await bus.snapshots.load(snapshot)) as SavedPartitions;
+    checkFormat(loaded);
+    states = states.concat(loaded.states.filter(({ key }) => sources.get(partitionOf(key)) === snapshot));
+  }
+  return { states, sequences: new Map([...sources].map(([partition, source]) => [partition, source?.sequence ?? 0])) };
+}
