@@ -10,6 +10,7 @@ const pureFolders = [
   ...services.filter((name) => !servicesWithEffects.includes(name)).map((name) => `services/${name}`),
   'libs/decider',
   'libs/fabric',
+  'libs/lldp',
 ];
 const pureLibraries = ['decider', 'events', 'fabric', 'lldp', 'token'].map((name) => `@linkvet/${name}`);
 const impure = 'Deciders are pure: time, chance and I/O reach them as events.';
