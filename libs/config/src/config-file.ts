@@ -28,7 +28,7 @@ export interface ConfigFile {
 export async function readConfigFile(file: string): Promise<ConfigFile> {
   const lines = new LineCounter();
   const lineAt = (offset: number): number => lines.linePos(offset).line;
-  const document = parseDocument(await readTextFile(file, MAX_CONFIG_BYTES), file, lines);
+  const document = parseDocument(withoutPastedMarkup(await readTextFile(file, MAX_CONFIG_BYTES)), file, lines);
   const found: ConfigFile = { written: [], problems: [] };
   if (!document?.contents) return found;
   if (!isMap<ParsedNode, ParsedNode | null>(document.contents)) {
@@ -54,11 +54,21 @@ export async function readConfigFile(file: string): Promise<ConfigFile> {
       linesByKey.set(key, line);
       if (isBlank(pair.value)) continue;
       const text = textOf(pair.value, document, settingOf(key).kind.isList);
-      if (text !== undefined) found.written.push({ key, text, source });
-      else found.problems.push(problemAt(source, 'takes one plain value: put it in quotes if it starts with a symbol'));
+      if (text === undefined) {
+        found.problems.push(problemAt(source, 'takes one plain value: put it in quotes if it starts with a symbol'));
+      } else if (isFolded(pair.value, lineAt)) {
+        found.problems.push(problemAt(source, 'runs on into the next line: start every key in the same column'));
+      } else {
+        found.written.push({ key, text, source });
+      }
     }
   }
   return found;
+}
+
+/** Text copied from a page or a chat brings no-break spaces and Markdown fences. Every line keeps its number. */
+function withoutPastedMarkup(text: string): string {
+  return text.replaceAll('\u00a0', ' ').replace(/^```\w* *$/gm, '');
 }
 
 /** The failsafe schema keeps every value as text, so a token such as 0123 or 1e5 stays as it was written. */
@@ -84,6 +94,11 @@ function isBlank(node: ParsedNode | null): boolean {
   if (!isScalar(node)) return node === null;
   if (node.tag !== undefined || node.anchor !== undefined) return false;
   return (node.type === 'PLAIN' ? /^(~|null|)$/i : /^$/).test(String(node.value));
+}
+
+/** YAML joins an indented line to the value above it, where a stray secret would be shown as part of a bad value. */
+function isFolded(node: ParsedNode | null, lineAt: (offset: number) => number): boolean {
+  return isScalar(node) && node.type === 'PLAIN' && lineAt(node.range[0]) !== lineAt(node.range[1]);
 }
 
 function textOf(node: unknown, document: Document.Parsed, isList = false): string | undefined {

@@ -47,7 +47,7 @@ export const SETTINGS = {
   bareDpids: {
     name: 'bare-dpids',
     kind: oneOf(['hex', 'decimal']),
-    help: 'How to read an inventory dpid that could be either',
+    help: 'How to read an inventory dpid that could be hex or decimal',
   },
   strict: { name: 'strict', kind: onOrOff, default: 'off', help: 'Reject links that the inventory does not list' },
   monitor: {
