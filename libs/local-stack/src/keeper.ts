@@ -2,6 +2,7 @@ import { spawn, type ChildProcess } from 'node:child_process';
 import { closeSync, openSync } from 'node:fs';
 import { basename } from 'node:path';
 import { FileLock } from './file-lock.ts';
+import { codeOf } from './files.ts';
 import { searchPath } from './programs.ts';
 import type { ServerFiles } from './server-files.ts';
 
@@ -31,7 +32,7 @@ exec >/dev/null 2>&1
   tries=0
   while kill -INT $program && [ $((tries += 1)) -lt 300 ]; do sleep 0.1; done
   [ $tries -lt 300 ] || kill -KILL $program
-) & watcher=$!
+) 3>&- & watcher=$!
 wait $program; status=$?
 trap '' TERM
 while kill -0 $watcher; do kill 0; sleep 0.01; done
@@ -66,7 +67,10 @@ export class Keeper {
     this.#shell.stdin?.on('error', () => undefined).end(program.input);
     this.ended = new Promise<number | string>((resolve) => {
       this.#shell.once('error', (error) => resolve(error.message));
-      this.#shell.once('exit', (status, signal) => resolve(status ?? String(signal)));
+      this.#shell.once('exit', (status, signal) => {
+        if (signal) this.#stopOrphans();
+        resolve(status ?? String(signal));
+      });
     }).finally(() => (this.hasEnded = true));
   }
 
@@ -77,5 +81,14 @@ export class Keeper {
 
   ref(): void {
     this.#shell.ref();
+  }
+
+  /** The shell was killed. Its program (SIGINT) and its watcher (SIGTERM) make way for a new keeper. */
+  #stopOrphans(): void {
+    try {
+      for (const signal of ['SIGINT', 'SIGTERM']) process.kill(-Number(this.#shell.pid), signal);
+    } catch (error) {
+      if (codeOf(error) !== 'ESRCH') throw error;
+    }
   }
 }
