@@ -1,0 +1,36 @@
+import { createHmac } from 'node:crypto';
+
+export interface EpochKeys {
+  readonly signing: Buffer;
+  readonly hiding: Buffer;
+}
+
+/** A forged frame can name any epoch, so the cache must not grow with them. */
+const CACHED_EPOCHS = 16;
+
+export function hmac(key: Buffer | string, data: Buffer | string): Buffer {
+  return createHmac('sha256', key).update(data).digest();
+}
+
+/** Derives every key from the master secret, so that events need name only an epoch. */
+export class Keyring {
+  readonly #masterSecret: string;
+  readonly #byEpoch = new Map<number, EpochKeys>();
+
+  constructor(masterSecret: string) {
+    this.#masterSecret = masterSecret;
+  }
+
+  derive(purpose: string): Buffer {
+    return hmac(this.#masterSecret, `linkvet ${purpose}`);
+  }
+
+  forEpoch(epoch: number): EpochKeys {
+    const cached = this.#byEpoch.get(epoch);
+    if (cached) return cached;
+    if (this.#byEpoch.size >= CACHED_EPOCHS) this.#byEpoch.clear();
+    const keys = { signing: this.derive(`sign ${epoch}`), hiding: this.derive(`hide ${epoch}`) };
+    this.#byEpoch.set(epoch, keys);
+    return keys;
+  }
+}
