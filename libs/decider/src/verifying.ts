@@ -1,3 +1,4 @@
+import { portFromKey } from '@linkvet/events';
 import type { Data, Draft, Event, LinkId, Port, Verdict, Verifier } from '@linkvet/events';
 import { isStanding, type FabricView, type LinkRecord } from '@linkvet/fabric';
 
@@ -34,6 +35,24 @@ export function isPlausible(link: LinkRecord): boolean {
   const gates: Verifier[] = ['bidirectional', 'known-links'];
   return gates.every((gate) => !link.required.includes(gate) || isSatisfied(verdictOf(link, gate)));
 }
+
+/** Whether the policy rests trust in a link on a wire check. By default the inventory stands in for those. */
+export function restsOnChecks(link: LinkRecord, fabric: FabricView): boolean {
+  if (link.basis === 'operator') return false;
+  return fabric.policy.verifiers !== null || fabric.inventory.listing(link.link).status !== 'listed';
+}
+
+/** Whether a port is known to be on a real cable, so that no accusation may touch it. */
+export function carriesTrustedLink(port: Port, fabric: FabricView): boolean {
+  return fabric.links.at(port).some((link) => link.state === 'verified' || link.carrierKept);
+}
+
+/** Where a link's frames came in. Any other end is only named by them, and is not to blame. */
+export function entryPorts(link: LinkRecord): Port[] {
+  return link.enteredAt.map(portFromKey);
+}
+
+export const forget = { keys: byLink, decide: (): { state: undefined } => ({ state: undefined }) };
 
 export interface Finding extends Pick<Verdict, 'outcome' | 'code' | 'message'> {
   blame?: Port[];

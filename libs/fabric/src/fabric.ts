@@ -53,11 +53,12 @@ const folds: { [Type in EventType]?: (fabric: Fabric, event: Event<Type>) => voi
   'switch.connected': ({ switches }, event) => switches.connect(event),
   'switch.disconnected': ({ switches }, event) => switches.disconnect(event),
   'switch.audited': ({ switches }, { data, at }) => switches.amend(data.dpid, { audit: { ...data, at } }),
-  'port.changed': ({ switches }, { data }) => switches.changePort(data),
+  'port.changed': ({ switches }, event) => switches.changePort(event),
   'port.shutting': ({ shutPorts }, { data }) => shutPorts.add(portKey(data.shut)),
   'port.restored': ({ shutPorts }, { data }) => shutPorts.delete(portKey(data.restored)),
   'rules.requested': ({ switches }, { data }) => switches.amend(data.dpid, { rules: data }),
-  'rules.confirmed': ({ switches }, { data }) => switches.amend(data.dpid, { blocks: data.blocks }),
+  'rules.confirmed': ({ switches }, { data }) =>
+    switches.amend(data.dpid, { blocks: data.blocks, rulesTrouble: data.trouble }),
   'groups.requested': ({ switches }, { data }) =>
     switches.amend(data.dpid, { groups: { ...data, confirmed: false, trouble: null } }),
   'groups.confirmed': ({ switches }, { data }) => switches.confirmGroups(data),

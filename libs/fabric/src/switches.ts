@@ -3,6 +3,8 @@ import type { Block, Data, Event, Port, PortReport } from '@linkvet/events';
 export interface PortRecord extends PortReport {
   /** How often it has stopped being up. Comparing two readings shows a loss of carrier between them. */
   losses: number;
+  /** When it last did so, the latest last. */
+  lostAt: number[];
 }
 
 export interface SwitchRecord extends Omit<Data<'switch.connected'>, 'ports'> {
@@ -14,12 +16,18 @@ export interface SwitchRecord extends Omit<Data<'switch.connected'>, 'ports'> {
   rules: Data<'rules.requested'> | null;
   /** What the switch last confirmed. A block in it may have expired since. */
   blocks: Block[];
+  /** Why the switch did not take the last rules. */
+  rulesTrouble: string | null;
   groups: (Data<'groups.requested'> & { confirmed: boolean; trouble: string | null }) | null;
 }
 
-function updated(before: PortRecord | undefined, { port, name, mac, status }: PortReport): PortRecord {
+const LOSSES_KEPT = 8;
+
+function updated(before: PortRecord | undefined, { port, name, mac, status }: PortReport, at: number): PortRecord {
   const lost = before?.status === 'up' && status !== 'up';
-  return { port, name, mac, status, losses: (before?.losses ?? 0) + (lost ? 1 : 0) };
+  const { losses = 0, lostAt = [] } = before ?? {};
+  if (!lost) return { port, name, mac, status, losses, lostAt };
+  return { port, name, mac, status, losses: losses + 1, lostAt: [...lostAt, at].slice(-LOSSES_KEPT) };
 }
 
 /** Every switch that has ever connected, with its ports. */
@@ -57,12 +65,22 @@ export class Switches {
     const before = this.byDpid.get(data.dpid);
     const ports: Record<number, PortRecord> = {};
     for (const old of Object.values(before?.ports ?? {})) {
-      if (old.status !== 'gone') ports[old.port] = updated(old, { ...old, status: 'gone' });
+      if (old.status !== 'gone') ports[old.port] = updated(old, { ...old, status: 'gone' }, at);
     }
-    for (const report of reports) ports[report.port] = updated(before?.ports[report.port], report);
+    for (const report of reports) ports[report.port] = updated(before?.ports[report.port], report, at);
     if (before?.name) this.dpidsByName.get(before.name)?.delete(data.dpid);
     const { rules = null, blocks = [], groups = null } = before ?? {};
-    this.put({ ...data, connected: true, changedAt: at, ports, audit: null, rules, blocks, groups });
+    this.put({
+      ...data,
+      connected: true,
+      changedAt: at,
+      ports,
+      audit: null,
+      rulesTrouble: null,
+      rules,
+      blocks,
+      groups,
+    });
   }
 
   disconnect({ data, at }: Event<'switch.disconnected'>): void {
@@ -70,9 +88,9 @@ export class Switches {
     if (this.get(data.dpid)?.session === data.session) this.amend(data.dpid, { connected: false, changedAt: at });
   }
 
-  changePort(report: Data<'port.changed'>): void {
+  changePort({ data: report, at }: Event<'port.changed'>): void {
     const ports = this.byDpid.get(report.dpid)?.ports;
-    if (ports) ports[report.port] = updated(ports[report.port], report);
+    if (ports) ports[report.port] = updated(ports[report.port], report, at);
   }
 
   confirmGroups({ dpid, revision, trouble }: Data<'groups.confirmed'>): void {

@@ -74,6 +74,7 @@ export const judgements = {
     carrierKept: z.boolean().describe('The link was verified, and has not lost carrier since'),
     rulesVersion: count,
   }),
+  'link.reopened': entry(['arbiter'], 'A rejected link may try again', { link: linkIdSchema, message: text }),
   'link.forgotten': entry(['arbiter'], 'A link that is not trusted is gone, and no longer listed', {
     link: linkIdSchema,
     message: text,

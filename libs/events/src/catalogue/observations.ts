@@ -120,8 +120,10 @@ export const observations = {
     trouble,
     shut: portSchema.nullable(),
     packetsPerSecond: z.number().nullable().describe('Traffic found on the link beforehand'),
-    farDownMs: z.number().nullable().describe('When the far end lost carrier; null if it kept it'),
-    returnedMs: z.number().nullable().describe('When frames crossed again; null if they did not'),
+    farDownMs: z.number().nullable().describe('From the shut until the far end lost carrier; null if it kept it'),
+    farStayedDown: z.boolean().describe('Until the restore'),
+    upMs: z.number().nullable().describe('From the restore until both ends had carrier; null if they did not'),
+    returned: z.boolean().describe('Frames crossed again'),
   }),
   'bursts.observed': entry(edge, 'Bursts were sent into a link while the far switch counted', {
     ...aboutAttempt,

@@ -1,0 +1,117 @@
+import {
+  awaits,
+  backoffMs,
+  byLink,
+  COMMAND_LIFETIME_MS,
+  forget,
+  isPlausible,
+  issue,
+  verdictOf,
+} from '@linkvet/decider';
+import type { Context, Decider, Finding, Step } from '@linkvet/decider';
+import { endsOf, otherEnd, portKey, samePort, type Data, type Port } from '@linkvet/events';
+import { isStanding, type LinkRecord } from '@linkvet/fabric';
+import { findEchoes, THRESHOLD } from './echoes.ts';
+
+/** Chance takes one port past the threshold in fewer than 1 of 2,000 such runs, and a conviction needs two. */
+const SAMPLES = 20;
+/** Software switches count at once. Hardware may take a second. */
+const SETTLE_STEPS_MS = [15, 120, 1_200];
+const MAX_RUNS = 10;
+const ANSWER_TIMEOUT_MS = 45_000;
+
+interface Study {
+  from: Port;
+  runs: number;
+  settleStep: number;
+  /** The far port that echoed the last run. */
+  suspect?: number;
+  /** The attempt to which the verdict went. */
+  judged?: string;
+  ticket?: string;
+  wakeAt?: number | null;
+}
+
+function hasNoFlapToVouch(link: LinkRecord): boolean {
+  return link.basis === 'operator' || verdictOf(link, 'port-flap')?.outcome === 'inconclusive';
+}
+
+function conclude(state: Study, link: LinkRecord, finding: Finding): Step<Study> {
+  return {
+    state: { ...state, judged: link.attempt, ticket: undefined, wakeAt: null },
+    events: [issue('correlation', link, finding)],
+  };
+}
+
+function run(
+  state: Study,
+  link: LinkRecord,
+  { cause }: Context,
+  trouble = 'The counters gave no steady answer',
+): Step<Study> {
+  const settleMs = SETTLE_STEPS_MS[state.settleStep];
+  if (settleMs === undefined || state.runs >= MAX_RUNS) {
+    return conclude(state, link, { outcome: 'inconclusive', code: 'cannot-count', message: trouble });
+  }
+  const command = {
+    link: link.link,
+    attempt: link.attempt,
+    ticket: cause.id,
+    expiresAt: cause.at + COMMAND_LIFETIME_MS,
+  };
+  return {
+    state: { ...state, runs: state.runs + 1, ticket: cause.id, wakeAt: cause.at + ANSWER_TIMEOUT_MS },
+    events: [{ type: 'bursts.requested', data: { ...command, from: state.from, samples: SAMPLES, settleMs } }],
+  };
+}
+
+function begin(state: Study | undefined, _event: unknown, context: Context): Step<Study> {
+  const link = context.fabric.links.get(context.key);
+  if (!link || !isStanding(link)) return { state: undefined };
+  const demanded = awaits(link, 'correlation') && (!state || (state.judged ?? link.attempt) !== link.attempt);
+  if (!isPlausible(link) || !(demanded || (!state && hasNoFlapToVouch(link)))) return { state };
+  return run({ from: endsOf(link.link)[0], runs: 0, settleStep: 0 }, link, context);
+}
+
+function observe(state: Study | undefined, { data }: { data: Data<'bursts.observed'> }, context: Context): Step<Study> {
+  const link = context.fabric.links.get(context.key);
+  if (state?.ticket !== data.ticket || !link) return { state };
+  if (data.trouble) {
+    if (state.runs >= MAX_RUNS) return run(state, link, context, data.trouble);
+    return { state: { ...state, ticket: undefined, wakeAt: context.cause.at + backoffMs(250, state.runs, 30_000) } };
+  }
+
+  const { counted, closest } = findEchoes(data);
+  const far = otherEnd(link.link, state.from);
+  const numbers = { rho: Math.round((closest?.rho ?? 0) * 100) / 100, threshold: THRESHOLD, samples: data.sent.length };
+  if (closest && closest.rho > THRESHOLD) {
+    if (closest.port !== state.suspect) return run({ ...state, suspect: closest.port }, link, context);
+    const message = `Bursts sent into the link also arrive at ${portKey({ ...far, port: closest.port })}, so it is tunnelled through the fabric`;
+    return conclude(state, link, { outcome: 'fail', code: 'tunnelled', message, blame: endsOf(link.link), numbers });
+  }
+  if (!counted) return run({ ...state, suspect: undefined, settleStep: state.settleStep + 1 }, link, context);
+  if (samePort(state.from, endsOf(link.link)[0]))
+    return run({ ...state, from: far, suspect: undefined }, link, context);
+  return conclude(state, link, {
+    outcome: 'pass',
+    code: 'independent',
+    message: 'No other port follows the traffic on this link',
+    numbers,
+  });
+}
+
+/** A relay that tunnels through the fabric makes another port count the same traffic. */
+export const correlation: Decider<Study> = {
+  name: 'correlation',
+  service: 'correlation',
+  on: {
+    'link.decided': { keys: byLink, decide: begin },
+    'verdict.issued': { keys: byLink, decide: begin },
+    'bursts.observed': { keys: byLink, decide: observe },
+    'link.forgotten': forget,
+  },
+  wake(state, context) {
+    const link = context.fabric.links.get(context.key);
+    return link ? run(state, link, context, 'No edge answered the request for bursts') : { state: undefined };
+  },
+};

@@ -1,0 +1,20 @@
+import { alert, type Decider } from '@linkvet/decider';
+import { portKey } from '@linkvet/events';
+
+/** Accuses a port only of a rate that no ordinary agent reaches. A round cut short still counts as a second. */
+export const flood: Decider = {
+  name: 'flood',
+  service: 'flood',
+  on: {
+    'frames.counted': {
+      keys: ({ data }) => [portKey(data.entered)],
+      decide(state, { data: { entered, received, expected, roundMs } }, { fabric }) {
+        const limit = fabric.policy.floodFramesPerSecond;
+        const excess = received - expected;
+        if (excess / Math.max(roundMs / 1000, 1) < limit) return { state };
+        const message = `${excess} unexpected discovery frames entered here in ${Math.ceil(roundMs)} ms; the limit is ${limit} a second`;
+        return { state, events: [alert('flood', entered, { code: 'lldp-flood', message, offence: 'flood' })] };
+      },
+    },
+  },
+};

@@ -1,0 +1,1 @@
+export { flood } from './flood.ts';

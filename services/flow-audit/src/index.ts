@@ -1,0 +1,2 @@
+export { linkAudit } from './link-audit.ts';
+export { switchAudit } from './switch-audit.ts';

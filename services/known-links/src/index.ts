@@ -1,0 +1,1 @@
+export { consultInventory, knownLinks } from './known-links.ts';

@@ -1,0 +1,43 @@
+import { byLink, entryPorts, everyLink, forget, issue } from '@linkvet/decider';
+import type { Context, Decider, Finding, Step } from '@linkvet/decider';
+import { portKey } from '@linkvet/events';
+import { isStanding, type FabricView, type LinkRecord } from '@linkvet/fabric';
+
+interface Said {
+  attempt: string;
+  code: string;
+}
+
+export function consultInventory(link: LinkRecord, { inventory, policy }: FabricView): Finding {
+  const listing = inventory.listing(link.link);
+  if (listing.status === 'listed') return { outcome: 'pass', code: 'listed', message: 'The inventory lists this link' };
+  if (listing.status === 'contradicted') {
+    const message = `The inventory cables ${portKey(listing.port)} to ${portKey(listing.plannedPeer)}`;
+    return { outcome: 'fail', code: 'miscabled', message, blame: entryPorts(link) };
+  }
+  const message = 'The inventory does not list this link';
+  return policy.strict
+    ? { outcome: 'fail', code: 'not-in-inventory', message, blame: entryPorts(link) }
+    : { outcome: 'skipped', code: 'unlisted', message };
+}
+
+function judge(state: Said | undefined, _event: unknown, { key, fabric }: Context): Step<Said> {
+  const link = fabric.links.get(key);
+  if (!link || !isStanding(link)) return { state: undefined };
+  const finding = consultInventory(link, fabric);
+  if (state?.attempt === link.attempt && state.code === finding.code) return { state };
+  return { state: { attempt: link.attempt, code: finding.code }, events: [issue('known-links', link, finding)] };
+}
+
+/** Holds every standing link against the operator's inventory, again whenever the answer could change. */
+export const knownLinks: Decider<Said> = {
+  name: 'known-links',
+  service: 'known-links',
+  on: {
+    'link.decided': { keys: byLink, decide: judge },
+    'inventory.committed': { keys: everyLink, decide: judge },
+    'policy.set': { keys: everyLink, decide: judge },
+    'port.changed': { keys: ({ data }, { links }) => links.idsAt(data), decide: judge },
+    'link.forgotten': forget,
+  },
+};

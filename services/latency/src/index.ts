@@ -1,0 +1,1 @@
+export { latency } from './latency.ts';

@@ -1,0 +1,56 @@
+import { backoffMs, COMMAND_LIFETIME_MS, hashKey, type Context } from '@linkvet/decider';
+import type { Data, Draft, LinkId } from '@linkvet/events';
+import type { FabricView, LinkRecord } from '@linkvet/fabric';
+import { interquartileRange, quantile } from 'simple-statistics';
+import { baselineFor } from './baseline.ts';
+import type { Inquiry } from './inquiry.ts';
+
+/** With more links than this being checked, probing a reference would only add to the load. */
+const CROWD = 8;
+const QUIET_AFTER_MS = 250;
+/** The first refresh replaces a figure taken under load. The second judges the link by the refreshed baseline. */
+const REFRESH_DELAYS_MS = [QUIET_AFTER_MS, 20_000];
+const REFRESH_PERIOD_MS = 900_000;
+const REFRESH_PACE_MS = 10;
+const ENOUGH_TRANSITS = 5;
+
+export function probeRequest(link: LinkRecord, inquiry: Inquiry, { fabric, cause }: Context): Draft<'probe.requested'> {
+  const baseline = baselineFor(link.link, fabric);
+  const isCrowded = fabric.links.pendingCount > CROWD;
+  const isSuspect = inquiry.rounds >= 2 && !isCrowded && (inquiry.bestUs ?? Infinity) > (baseline?.fenceUs ?? 0) / 2;
+  const needsCorrecting = baseline?.source === 'trusted' && link.state !== 'verified' && !isCrowded;
+  return {
+    type: 'probe.requested',
+    data: {
+      link: link.link,
+      attempt: link.attempt,
+      ticket: cause.id,
+      expiresAt: cause.at + COMMAND_LIFETIME_MS,
+      trains: inquiry.rounds === 0 ? 2 : isSuspect ? 6 : 3,
+      reference: isSuspect || needsCorrecting ? (baseline?.reference ?? null) : null,
+      readCounters: inquiry.rounds > 0 || link.state === 'verified',
+    },
+  };
+}
+
+export function pauseBeforeNextRoundMs({ rounds }: Inquiry): number {
+  return rounds < 2 ? 0 : backoffMs(25, rounds - 2, 400);
+}
+
+export function isQuiet({ links }: FabricView, now: number): boolean {
+  return links.pendingCount === 0 && now - links.changedAt >= QUIET_AFTER_MS;
+}
+
+/** Spread out by link, so that refreshes do not load the network that they measure. */
+export function refreshDelayMs(link: LinkId, refreshes: number, { links }: FabricView): number {
+  return (REFRESH_DELAYS_MS[refreshes] ?? REFRESH_PERIOD_MS) + (hashKey(link) % (REFRESH_PACE_MS * (links.size + 10)));
+}
+
+export function isPeriodic(refreshes: number): boolean {
+  return refreshes >= REFRESH_DELAYS_MS.length;
+}
+
+export function hasShifted({ usualUs, recentUs }: Data<'transit.shifted'>): boolean {
+  if (usualUs.length < ENOUGH_TRANSITS) return true;
+  return Math.min(...recentUs) > quantile(usualUs, 0.75) + 1.5 * interquartileRange(usualUs);
+}

@@ -1,0 +1,1 @@
+export { portFlap } from './port-flap.ts';
