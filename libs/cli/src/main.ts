@@ -1,0 +1,25 @@
+#!/usr/bin/env node
+import { InputError } from '@linkvet/text';
+import { CommanderError } from 'commander';
+import { createProgram } from './program.ts';
+
+const BAD_USAGE = 2;
+
+// A reader such as `head` may leave early. That is not an error.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+  process.exit();
+});
+
+try {
+  await createProgram().parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : BAD_USAGE;
+  } else if (error instanceof InputError) {
+    process.stderr.write(`linkvet: ${error.message}\n`);
+    process.exitCode = BAD_USAGE;
+  } else {
+    throw error;
+  }
+}

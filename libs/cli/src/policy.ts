@@ -1,0 +1,20 @@
+import type { Settings } from '@linkvet/config';
+import type { Policy } from '@linkvet/events';
+
+export function policyOf(settings: Settings): Policy {
+  return {
+    verifiers: settings.verifiers ? [...settings.verifiers] : null,
+    strict: settings.strict,
+    monitor: settings.monitor,
+    discovery: settings.discovery,
+    sweepIntervalMs: settings.sweepIntervalMs,
+    block: settings.block,
+    blockDurationMs: settings.blockDurationMs,
+    blockMaxDurationMs: settings.blockMaxDurationMs,
+    floodFramesPerSecond: settings.floodRatePerSecond,
+    latencyFloorUs: settings.latencyFloorUs,
+    flapTimeoutMs: settings.flapTimeoutMs,
+    keyRotationMs: settings.keyRotationMs,
+    failover: settings.failover,
+  };
+}

@@ -1,0 +1,138 @@
+import { byLink, everyLink, type Context, type Decider, type Step } from '@linkvet/decider';
+import { endsOf, portKey, type Data, type Event, type LinkId } from '@linkvet/events';
+import { isStanding, type FabricView } from '@linkvet/fabric';
+import { openAttempt, reopen, retry, timeUp } from './attempts.ts';
+import { drop, publish, type LinkCase } from './link-case.ts';
+import { isOperatorRejected, obey } from './operator.ts';
+import { accusation, hear } from './rulings.ts';
+import { findLoss, withdraw } from './withdrawal.ts';
+
+/** How many links one port may claim, so that colluding hosts cannot fill the tables. */
+const MAX_CLAIMS_PER_PORT = 8;
+
+type Handler<Cause> = (linkCase: LinkCase, event: Cause, context: Context) => Step<LinkCase>;
+
+/** Whatever the event, a link whose ends have fallen is withdrawn first. */
+function ifIntact<Cause>(
+  handle?: Handler<Cause>,
+): (linkCase: LinkCase | undefined, event: Cause, context: Context) => Step<LinkCase> {
+  return (linkCase, event, context) => {
+    if (!linkCase) return { state: undefined };
+    const loss = findLoss(linkCase, context);
+    const withdrawn = loss ? withdraw(linkCase, loss, context) : { state: linkCase };
+    if (!handle || !withdrawn.state) return withdrawn;
+    const handled = handle(withdrawn.state, event, context);
+    return { state: handled.state, events: [...(withdrawn.events ?? []), ...(handled.events ?? [])] };
+  };
+}
+
+/** The other end of a rejected link turns out to take part as well. */
+function accuseAccomplice(linkCase: LinkCase, { link, entered }: Data<'link.sighted'>): Step<LinkCase> {
+  const failure = linkCase.decision.verdicts.find(({ outcome }) => outcome === 'fail');
+  if (!failure || linkCase.accused.length === 0 || linkCase.accused.includes(portKey(entered)))
+    return { state: linkCase };
+  return {
+    state: { ...linkCase, accused: [...linkCase.accused, portKey(entered)] },
+    events: [accusation(link, failure, entered)],
+  };
+}
+
+function sighted(linkCase: LinkCase | undefined, { data }: Event<'link.sighted'>, context: Context): Step<LinkCase> {
+  const { fabric } = context;
+  if (!endsOf(data.link).every((end) => fabric.switches.isUp(end))) return { state: linkCase };
+  if (!linkCase) {
+    const claims = fabric.links
+      .at(data.entered)
+      .filter((other) => other.state !== 'down' && other.enteredAt.includes(portKey(data.entered)));
+    const hasRoom = claims.length < MAX_CLAIMS_PER_PORT || !claims.some(isStanding);
+    return hasRoom ? openAttempt(undefined, data, context) : { state: undefined };
+  }
+  const { state } = linkCase.decision;
+  if (state === 'down' || (state === 'rejected' && linkCase.reopened)) return openAttempt(linkCase, data, context);
+  return state === 'rejected' ? accuseAccomplice(linkCase, data) : { state: linkCase };
+}
+
+/** The policy or the inventory has changed. `known-links` speaks for itself on links that are verified. */
+function reconsider(before: LinkCase, event: Event, context: Context): Step<LinkCase> {
+  const listing = context.fabric.inventory.listing(context.key).status;
+  const linkCase = { ...before, listing, holds: 0 };
+  const { state, basis } = linkCase.decision;
+  if (listing === before.listing && event.type !== 'policy.set') return { state: before };
+  if (state === 'pending' || state === 'held') return retry(linkCase, context);
+  if (state === 'rejected' && !isOperatorRejected(linkCase))
+    return reopen(linkCase, 'The policy or the inventory changed', context);
+  if (state === 'verified' && listing === 'listed' && basis !== 'inventory') {
+    return publish(
+      linkCase,
+      { basis: 'inventory', code: 'listed', message: 'The inventory now lists this link' },
+      null,
+    );
+  }
+  return { state: linkCase };
+}
+
+function linksAtEnds({ data }: { data: { link: LinkId } }, { links }: FabricView): LinkId[] {
+  return endsOf(data.link).flatMap((end) => links.idsAt(end));
+}
+
+/** A link that lost only to an incumbent tries again as soon as the incumbent has fallen. */
+function succeedIncumbent(linkCase: LinkCase, event: { data: { link: LinkId } }, context: Context): Step<LinkCase> {
+  const { key, fabric } = context;
+  const wasBlockedOut = event.data.link !== key && linkCase.decision.code === 'port-taken' && !linkCase.reopened;
+  const hasFallen = (fabric.links.get(event.data.link)?.state ?? 'down') === 'down';
+  const isFree = wasBlockedOut && hasFallen && endsOf(key).every((end) => !fabric.links.holder(end));
+  return isFree ? reopen(linkCase, 'The link that held its port is gone', context) : { state: linkCase };
+}
+
+const linksOnSwitch = ({ data }: { data: { dpid: string } }, { links }: FabricView): LinkId[] => links.idsOn(data.dpid);
+
+/** Owns the state of each link. */
+export const arbiter: Decider<LinkCase> = {
+  name: 'arbiter',
+  service: 'arbiter',
+  on: {
+    'link.sighted': { keys: byLink, decide: sighted },
+    'verdict.issued': {
+      keys: byLink,
+      decide: ifIntact((linkCase, { data: { link, attempt, ...verdict } }, context) => {
+        const { decision } = linkCase;
+        const isCurrent = decision.link === link && decision.attempt === attempt && isStanding(decision);
+        return isCurrent ? hear(linkCase, verdict, context) : { state: linkCase };
+      }),
+    },
+
+    'port.changed': { keys: ({ data }, { links }) => links.idsAt(data), decide: ifIntact(reconsider) },
+    'switch.connected': { keys: linksOnSwitch, decide: ifIntact() },
+    'switch.disconnected': { keys: linksOnSwitch, decide: ifIntact() },
+    'link.silent': {
+      keys: byLink,
+      decide: ifIntact((linkCase, { data }, context) =>
+        withdraw(linkCase, { code: 'silent', message: `Frames from ${portKey(data.from)} no longer arrive` }, context),
+      ),
+    },
+    // Its own decision also catches a port that fell before the fabric knew of the link.
+    'link.decided': { keys: linksAtEnds, decide: ifIntact(succeedIncumbent) },
+    'link.forgotten': { keys: linksAtEnds, decide: ifIntact(succeedIncumbent) },
+
+    'policy.set': { keys: everyLink, decide: ifIntact(reconsider) },
+    'inventory.committed': { keys: everyLink, decide: ifIntact(reconsider) },
+    'operator.acted': {
+      keys: byLink,
+      decide: ifIntact((linkCase, { data }, context) => obey(linkCase, data, context)),
+    },
+    'unblock.requested': {
+      keys: ({ data }, { links }) => links.idsAt(data.blocked),
+      decide: ifIntact((linkCase, { data }, context) =>
+        linkCase.decision.state === 'rejected' && !isOperatorRejected(linkCase)
+          ? reopen(linkCase, `Unblocked by ${data.actor}`.slice(0, 1024), context)
+          : { state: linkCase },
+      ),
+    },
+  },
+  wake(linkCase, context) {
+    if (isStanding(linkCase.decision)) return timeUp(linkCase, context);
+    if (linkCase.decision.state === 'rejected' && !linkCase.reopened)
+      return reopen(linkCase, 'Its wait is over', context);
+    return drop(linkCase, 'It has not been seen for a week');
+  },
+};

@@ -1,0 +1,39 @@
+import { backoffMs, carriesTrustedLink } from '@linkvet/decider';
+import type { Block, Data, LinkId, Policy, Port } from '@linkvet/events';
+import type { FabricView } from '@linkvet/fabric';
+
+type Alert = Data<'alert.raised'>;
+
+export interface Sentence {
+  block: Block;
+  /** The fake link that it answers. Giving that link another try ends the block. */
+  link: LinkId | null;
+}
+
+export interface Offender {
+  port: number;
+  blocks: number;
+  lastExpiry: number;
+}
+
+/** A host may cause bad frames to arrive at a real link, and must not get that link blocked by it. */
+export function mayBlock(port: Port, offence: Alert['offence'], fabric: FabricView): boolean {
+  if (offence === null || fabric.policy.monitor || carriesTrustedLink(port, fabric)) return false;
+  if (fabric.links.at(port).some(({ state, code }) => state === 'down' && code === 'silent')) return false;
+  if (offence !== 'fake-link' && fabric.links.holder(port)) return false;
+  // The planned cable must be able to come up the moment that it is plugged in.
+  return offence === 'flood' || !fabric.inventory.at(port);
+}
+
+/** A port starts afresh once it has behaved for as long as the longest block. */
+export function recentOffenders(offenders: readonly Offender[], policy: Policy, now: number): Offender[] {
+  return offenders.filter(({ lastExpiry }) => now - lastExpiry < policy.blockMaxDurationMs);
+}
+
+export function sentence(port: number, alert: Alert, earlierBlocks: number, policy: Policy, now: number): Sentence {
+  const expiresAt = now + backoffMs(policy.blockDurationMs, earlierBlocks, policy.blockMaxDurationMs);
+  return {
+    block: { port, scope: policy.block, expiresAt, verifier: alert.verifier, code: alert.code },
+    link: alert.offence === 'fake-link' ? alert.link : null,
+  };
+}

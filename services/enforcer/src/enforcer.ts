@@ -1,0 +1,117 @@
+import { backoffMs, byDpid, COMMAND_LIFETIME_MS, type Context, type Decider, type Step } from '@linkvet/decider';
+import { endsOf, samePort, type Event, type LinkId } from '@linkvet/events';
+import { mayBlock, recentOffenders, sentence, type Offender, type Sentence } from './blocks.ts';
+import { deriveRules } from './rules.ts';
+
+interface Enforcement {
+  revision: number;
+  sentences: Sentence[];
+  offenders: Offender[];
+  /** Requests since the switch last confirmed one. */
+  unconfirmed: number;
+  wakeAt?: number | null;
+}
+
+const UNTOUCHED: Enforcement = { revision: 0, sentences: [], offenders: [], unconfirmed: 0 };
+
+function nextExpiry({ sentences }: Enforcement): number | null {
+  return sentences.length > 0 ? Math.min(...sentences.map(({ block }) => block.expiresAt)) : null;
+}
+
+/** Always asks for the whole set, so that one request also repairs whatever was lost before it. */
+function enforce(before: Enforcement, { key: dpid, fabric, cause }: Context): Step<Enforcement> {
+  const { policy } = fabric;
+  const sentences = before.sentences.filter(({ block }) => block.expiresAt > cause.at && !policy.monitor);
+  if (!fabric.switches.get(dpid)?.connected) return { state: { ...before, sentences, wakeAt: null } };
+
+  const state = { ...before, sentences, revision: before.revision + 1, unconfirmed: before.unconfirmed + 1 };
+  const blocks = sentences.map(({ block }) => block);
+  const retryAt = cause.at + backoffMs(2_000, before.unconfirmed, 60_000);
+  const data = {
+    dpid,
+    revision: state.revision,
+    expiresAt: cause.at + COMMAND_LIFETIME_MS,
+    rules: deriveRules(policy, blocks),
+    blocks,
+  };
+  return {
+    state: { ...state, wakeAt: Math.min(retryAt, nextExpiry(state) ?? retryAt) },
+    events: [{ type: 'rules.requested', data }],
+  };
+}
+
+function punish(
+  state: Enforcement = UNTOUCHED,
+  { data: alert, at }: Event<'alert.raised'>,
+  context: Context,
+): Step<Enforcement> {
+  const { dpid, port } = alert;
+  const { policy } = context.fabric;
+  if (port === null || !mayBlock({ dpid, port }, alert.offence, context.fabric)) return { state };
+  if (state.sentences.some(({ block }) => block.port === port && block.expiresAt > at)) return { state };
+
+  const offenders = recentOffenders(state.offenders, policy, at);
+  const earlierBlocks = offenders.find((offender) => offender.port === port)?.blocks ?? 0;
+  const passed = sentence(port, alert, earlierBlocks, policy, at);
+  const offender = { port, blocks: earlierBlocks + 1, lastExpiry: passed.block.expiresAt };
+  return enforce(
+    {
+      ...state,
+      sentences: [...state.sentences, passed],
+      offenders: [...offenders.filter((other) => other.port !== port), offender],
+    },
+    context,
+  );
+}
+
+function lift(
+  state: Enforcement | undefined,
+  isLifted: (each: Sentence) => boolean,
+  context: Context,
+): Step<Enforcement> {
+  if (!state?.sentences.some(isLifted)) return { state };
+  return enforce({ ...state, sentences: state.sentences.filter((each) => !isLifted(each)) }, context);
+}
+
+const switchesOf = ({ data }: { data: { link: LinkId } }): string[] => endsOf(data.link).map(({ dpid }) => dpid);
+const reinstall = (state: Enforcement = UNTOUCHED, _event: unknown, context: Context): Step<Enforcement> =>
+  enforce({ ...state, unconfirmed: 0 }, context);
+
+/** Keeps on each switch the trap for discovery frames and the blocks in force. */
+export const enforcer: Decider<Enforcement> = {
+  name: 'enforcer',
+  service: 'enforcer',
+  on: {
+    'switch.connected': { keys: byDpid, decide: reinstall },
+    'rules.removed': { keys: byDpid, decide: reinstall },
+    'flows.seen': { keys: ({ data }) => (data.ownRulesIntact || data.trouble ? [] : [data.dpid]), decide: reinstall },
+    'policy.set': { keys: (_event, { switches }) => switches.all().map(({ dpid }) => dpid), decide: reinstall },
+    'rules.confirmed': {
+      keys: byDpid,
+      decide: (state, { data }) =>
+        state?.revision === data.revision && !data.trouble
+          ? { state: { ...state, unconfirmed: 0, wakeAt: nextExpiry(state) } }
+          : { state },
+    },
+
+    'alert.raised': { keys: ({ data }) => (data.offence ? [data.dpid] : []), decide: punish },
+    'unblock.requested': {
+      keys: ({ data }) => [data.blocked.dpid],
+      decide: (state, { data }, context) => lift(state, ({ block }) => block.port === data.blocked.port, context),
+    },
+    'link.reopened': {
+      keys: switchesOf,
+      decide: (state, { data }, context) => lift(state, ({ link }) => link === data.link, context),
+    },
+    'link.decided': {
+      keys: (event) => (event.data.state === 'verified' ? switchesOf(event) : []),
+      decide: (state, { data }, context) =>
+        lift(
+          state,
+          ({ block }) => endsOf(data.link).some((end) => samePort(end, { dpid: context.key, port: block.port })),
+          context,
+        ),
+    },
+  },
+  wake: enforce,
+};

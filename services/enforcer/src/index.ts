@@ -1,0 +1,1 @@
+export { enforcer } from './enforcer.ts';
