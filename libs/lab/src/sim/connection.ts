@@ -1,0 +1,167 @@
+import type { Duplex } from 'node:stream';
+import {
+  decode,
+  encode,
+  encodeInPieces,
+  errorMessage,
+  FlowRemovedBit,
+  Framer,
+  hello,
+  isMultipartReply,
+  MalformedMessage,
+  negotiate,
+  PacketInBit,
+  PortStatusBit,
+  typeOf,
+  xidOf,
+  type AsyncConfig,
+  type FlowRemoved,
+  type Hello,
+  type Message,
+  type PacketIn,
+  type PortStatus,
+  type SwitchConfig,
+} from '@linkvet/openflow';
+import { Refusal } from './refusal.ts';
+import { carryOut } from './requests.ts';
+import type { SimSwitch } from './switch.ts';
+
+const OPENFLOW_1_0 = 1;
+/** Small, so that even a modest switch describes its ports in several pieces. */
+const PORT_PIECE_BYTES = 16 + 2 * 64;
+const QUOTED_REQUEST_BYTES = 64;
+const SHED_PACKET_INS_ABOVE_BYTES = 1 << 20;
+const CLOSE_ABOVE_BYTES = 64 << 20;
+const IDLE_PROBE_MS = 5000;
+
+export type AsyncMessage = PacketIn | PortStatus | FlowRemoved;
+
+const REASON_BITS: Readonly<Record<AsyncMessage['reason'], number>> = {
+  'no-match': PacketInBit.NO_MATCH,
+  action: PacketInBit.ACTION,
+  'invalid-ttl': PacketInBit.INVALID_TTL,
+  add: PortStatusBit.ADD,
+  modify: PortStatusBit.MODIFY,
+  'idle-timeout': FlowRemovedBit.IDLE_TIMEOUT,
+  'hard-timeout': FlowRemovedBit.HARD_TIMEOUT,
+  delete: FlowRemovedBit.DELETE,
+  'group-delete': FlowRemovedBit.GROUP_DELETE,
+};
+const ASYNC_MASK_OF = { 'packet-in': 'packetIn', 'port-status': 'portStatus', 'flow-removed': 'flowRemoved' } as const;
+
+/** A switch's end of one OpenFlow connection. A console hears no asynchronous messages and meets no quirk of the channel. */
+export class Connection {
+  role: 'equal' | 'master' | 'slave' = 'equal';
+  config: SwitchConfig = { flags: 0, missSendLength: 128 };
+  asyncConfig: AsyncConfig = {
+    packetIn: { primary: PacketInBit.NO_MATCH | PacketInBit.ACTION, slave: 0 },
+    portStatus: { primary: 0b111, slave: 0b111 },
+    flowRemoved: { primary: 0b1111, slave: 0 },
+  };
+  readonly #switch: SimSwitch;
+  readonly #stream: Duplex;
+  readonly #isController: boolean;
+  readonly #framer = new Framer();
+  readonly #idleTimer = setTimeout(() => this.#probe(), IDLE_PROBE_MS).unref();
+  #isEstablished = false;
+  #isProbing = false;
+
+  constructor(owner: SimSwitch, stream: Duplex, peer: 'controller' | 'console') {
+    this.#switch = owner;
+    this.#stream = stream;
+    this.#isController = peer === 'controller';
+    owner.connections.add(this);
+    stream.on('data', (chunk: Buffer) => this.#read(chunk));
+    stream.on('error', () => this.close()).on('close', () => this.close());
+    this.send(encode(this.#speaksOnly10 ? { type: 'hello', version: OPENFLOW_1_0 } : hello(), 0));
+  }
+
+  get isEstablished(): boolean {
+    return this.#isEstablished;
+  }
+
+  wants({ type, reason }: AsyncMessage): boolean {
+    if (!this.#isController || !this.#isEstablished) return false;
+    if (type === 'packet-in' && this.#stream.writableLength > SHED_PACKET_INS_ABOVE_BYTES) return false;
+    const { primary, slave } = this.asyncConfig[ASYNC_MASK_OF[type]];
+    return ((this.role === 'slave' ? slave : primary) & (REASON_BITS[reason] ?? 0)) !== 0;
+  }
+
+  /** All that is sent in one turn leaves in one write. */
+  send(raw: Buffer): void {
+    if (!this.#stream.writable) return;
+    if (this.#stream.writableLength > CLOSE_ABOVE_BYTES) return this.close();
+    if (!this.#stream.writableCorked) {
+      this.#stream.cork();
+      process.nextTick(() => this.#stream.uncork());
+    }
+    this.#stream.write(raw);
+  }
+
+  close(): void {
+    clearTimeout(this.#idleTimer);
+    this.#switch.connections.delete(this);
+    this.#stream.destroy();
+  }
+
+  get #speaksOnly10(): boolean {
+    return this.#isController && this.#switch.quirks.onlyOpenFlow10 === true;
+  }
+
+  #probe(): void {
+    if (this.#isProbing || !this.#isEstablished) return this.close();
+    this.#isProbing = true;
+    this.#idleTimer.refresh();
+    this.send(encode({ type: 'echo-request', data: Buffer.alloc(0) }, 0));
+  }
+
+  #read(chunk: Buffer): void {
+    this.#isProbing = false;
+    this.#idleTimer.refresh();
+    try {
+      for (const raw of this.#framer.push(chunk)) {
+        if (this.#isEstablished) this.#answer(raw);
+        else if (this.#stream.writable) this.#greet(decode(raw));
+      }
+    } catch (error) {
+      if (!(error instanceof MalformedMessage)) throw error;
+      this.close();
+    }
+  }
+
+  #greet(first: Message): void {
+    if (first.type !== 'hello') return this.close();
+    const refusal = this.#refusalOf(first);
+    if (refusal) return void this.#stream.end(encode(refusal, 0));
+    this.#isEstablished = true;
+    if (this.#isController) this.#switch.noteControllerConnected();
+  }
+
+  #refusalOf(peer: Hello): Message | undefined {
+    if (this.#speaksOnly10) return { ...errorMessage('hello-failed', 'incompatible'), version: OPENFLOW_1_0 };
+    const negotiation = negotiate(peer);
+    return negotiation.ok ? undefined : negotiation.reply;
+  }
+
+  #answer(raw: Buffer): void {
+    if (this.#isController && this.#switch.quirks.neverAnswers?.includes(typeOf(raw))) return;
+    const reply = this.#replyTo(raw);
+    if (!reply) return;
+    const pieceBytes = reply.type === 'port-desc-reply' ? PORT_PIECE_BYTES : undefined;
+    const pieces = isMultipartReply(reply)
+      ? encodeInPieces(reply, xidOf(raw), pieceBytes)
+      : [encode(reply, xidOf(raw))];
+    for (const piece of pieces) this.send(piece);
+  }
+
+  #replyTo(raw: Buffer): Message | undefined {
+    try {
+      return carryOut(decode(raw), this.#switch, this);
+    } catch (error) {
+      const data = raw.subarray(0, QUOTED_REQUEST_BYTES);
+      if (error instanceof Refusal) return { ...error.reply, data };
+      if (error instanceof MalformedMessage) return errorMessage('bad-request', 'bad-length', data);
+      throw error;
+    }
+  }
+}

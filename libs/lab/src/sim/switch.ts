@@ -1,0 +1,68 @@
+import { encode, NO_BUFFER, type PacketIn } from '@linkvet/openflow';
+import type { AdminListener } from '../backend.ts';
+import type { Switch } from '../network.ts';
+import type { Dpid } from '../port.ts';
+import type { Quirks } from '../quirks.ts';
+import type { AsyncMessage, Connection } from './connection.ts';
+import { FlowTable } from './flow-table.ts';
+import { GroupTable } from './group-table.ts';
+import { MeterTable } from './meter-table.ts';
+import type { SimPort } from './port.ts';
+
+/** The state of one simulated switch. */
+export class SimSwitch {
+  readonly dpid: Dpid;
+  readonly name: string;
+  readonly quirks: Quirks;
+  readonly onAdminChange: AdminListener;
+  readonly ports = new Map<number, SimPort>();
+  readonly connections = new Set<Connection>();
+  readonly flows = new FlowTable((message) => this.broadcast(message));
+  readonly groups = new GroupTable((port) => this.ports.get(port)?.isLive ?? false);
+  readonly meters = new MeterTable();
+  generationId: bigint | undefined;
+  #isOn = true;
+  #dropsFramesUntilMs = 0;
+
+  constructor({ dpid, name, quirks }: Switch, onAdminChange: AdminListener) {
+    this.dpid = dpid;
+    this.name = name;
+    this.quirks = quirks;
+    this.onAdminChange = onAdminChange;
+  }
+
+  get isOn(): boolean {
+    return this.#isOn;
+  }
+
+  get passesFrames(): boolean {
+    return this.#isOn && (this.#dropsFramesUntilMs === 0 || performance.now() >= this.#dropsFramesUntilMs);
+  }
+
+  setPower(on: boolean): void {
+    this.#isOn = on;
+    if (on) return this.ports.forEach((port) => port.reset());
+    this.connections.forEach((connection) => connection.close());
+    this.flows.clear();
+    this.groups.entries.clear();
+    this.meters.entries.clear();
+    this.generationId = undefined;
+  }
+
+  noteControllerConnected(): void {
+    const { dropsFramesAfterConnectMs } = this.quirks;
+    if (dropsFramesAfterConnectMs) this.#dropsFramesUntilMs = performance.now() + dropsFramesAfterConnectMs;
+  }
+
+  sendPacketIn(frame: Buffer, origin: Pick<PacketIn, 'reason' | 'tableId' | 'cookie' | 'match'>): void {
+    const data = frame.subarray(0, this.quirks.packetInMaxBytes);
+    this.broadcast({ type: 'packet-in', bufferId: NO_BUFFER, totalLength: frame.length, data, ...origin });
+  }
+
+  broadcast(message: AsyncMessage): void {
+    let raw: Buffer | undefined;
+    for (const connection of this.connections) {
+      if (connection.wants(message)) connection.send((raw ??= encode(message, 0)));
+    }
+  }
+}
