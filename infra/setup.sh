@@ -1,0 +1,116 @@
+#!/bin/sh
+# Sets up what is missing in a checkout: npm packages, the build and system packages. Silent when all is there.
+set -eu
+cd "$(dirname "$0")/.."
+# Standard output is left to the command that runs next.
+exec >&2
+PATH="$PATH:$PWD/node_modules/.bin:/usr/local/sbin:/usr/sbin:/sbin"
+
+# Each entry is PROGRAM:DEBIAN_PACKAGE.
+needs='nats-server:nats-server flock:util-linux ovs-vswitchd:openvswitch-switch ip:iproute2'
+test_needs='osken-manager:python3-os-ken lldpd:lldpd ping:iputils-ping openssl:openssl chromium:chromium'
+daemons='nats-server openvswitch-switch lldpd'
+start_policy=/usr/sbin/policy-rc.d
+start_policy_script='#!/bin/sh
+[ -z "$LINKVET_STARTS_NO_DAEMON" ] || exit 101'
+
+say() { echo "setup: $*"; }
+has() { command -v "$1" >/dev/null; }
+is_current() { [ -f "$1" ] && [ "$(cat "$1")" = "$2" ]; }
+
+check_node() {
+  node -e '
+    const [major, minor] = process.versions.node.split(".").map(Number);
+    process.exit(major > 20 || (major === 20 && minor >= 19) ? 0 : 1);' && return
+  say "linkvet needs Node.js 20.19 or later: get it from https://nodejs.org"
+  exit 1
+}
+
+install_npm_packages() {
+  digest=$(cksum <package-lock.json)
+  is_current node_modules/.linkvet-lock "$digest" && return
+  say "installing the npm packages in package-lock.json"
+  if [ -f node_modules/.package-lock.json ]; then verb='install --no-save'; else verb=ci; fi
+  npm $verb --include=dev --include=optional --ignore-scripts
+  echo "$digest" >node_modules/.linkvet-lock
+}
+
+build() {
+  digest=$(
+    find libs services infra package.json package-lock.json tsconfig*.json \
+      -name node_modules -prune -o -type f ! -name '*.test.ts' -exec cksum {} + | LC_ALL=C sort | cksum
+  )
+  [ -f dist/linkvet.js ] && is_current dist/.sources "$digest" && return
+  say "building dist/"
+  npm run --silent build
+  echo "$digest" >dist/.sources
+}
+
+missing_packages() {
+  for need in $needs; do has "${need%:*}" || printf ' %s' "${need#*:}"; done
+}
+
+# linkvet and its tests start their own servers, so the daemons of these packages are neither started nor enabled.
+install_with_apt() {
+  say "installing with apt: $*"
+  export DEBIAN_FRONTEND=noninteractive LINKVET_STARTS_NO_DAEMON=1
+  # The policy binds only this run, so it does no harm if a kill leaves it behind.
+  [ -e "$start_policy" ] || { echo "$start_policy_script" >"$start_policy" && chmod 755 "$start_policy"; }
+  apt-get -qq update || true
+  # One package that the distribution lacks must not keep out the others.
+  apt_install "$@" || for package; do apt_install "$package" || true; done
+  if is_current "$start_policy" "$start_policy_script"; then rm "$start_policy"; fi
+  for daemon in $daemons; do
+    case " $* " in *" $daemon "*) disable_daemon "$daemon" ;; esac
+  done
+}
+
+apt_install() {
+  apt-get -qq -o DPkg::Lock::Timeout=120 install -y --no-install-recommends --no-remove "$@" >/dev/null
+}
+
+disable_daemon() {
+  # Both init systems are told directly, since an image being built has no systemctl to ask.
+  rm -f /etc/systemd/system/*.wants/"$1.service"
+  update-rc.d "$1" disable 2>/dev/null || true
+  say "the system service $1 is left off. To have it on: systemctl enable --now $1"
+}
+
+# nats-server is one file, so it needs no root. npm puts node_modules/.bin on the PATH of its scripts.
+unpack_nats_server() (
+  say "unpacking the nats-server package into node_modules/.bin"
+  target="$PWD/node_modules/.bin"
+  scratch=$(mktemp -d)
+  trap 'rm -rf "$scratch"' EXIT
+  set -- -qq -o "Dir::State::Lists=$scratch" -o "Dir::Cache=$scratch"
+  cd "$scratch" && mkdir partial && { apt-get "$@" update 2>/dev/null || true; } &&
+    apt-get "$@" download nats-server && dpkg-deb -x nats-server_*.deb . && cp usr/*bin/nats-server "$target"
+)
+
+install_system_packages() {
+  [ -n "$(missing_packages)" ] || return 0
+  if has apt-get && [ "$(id -u)" = 0 ]; then
+    install_with_apt $(missing_packages)
+  elif has apt-get && ! has nats-server; then
+    unpack_nats_server || true
+  fi
+
+  missing=$(missing_packages)
+  [ -n "$missing" ] || return 0
+  say "carrying on without:$missing"
+  if has apt-get; then
+    say "to install them: sudo apt-get update && sudo apt-get install --no-install-recommends$missing"
+  else
+    say "these are Debian's names: install the same with this system's package manager"
+  fi
+}
+
+case "$*" in
+  '') ;;
+  --tests) needs="$needs $test_needs" ;;
+  *) say "usage: infra/setup.sh [--tests]" && exit 2 ;;
+esac
+check_node
+install_npm_packages
+build
+install_system_packages
