@@ -53,10 +53,6 @@ for (const { backend, canRun } of BACKENDS) {
     it.each(['relay', 'splice', 'tunnel'] as const)('carries full-size frames both ways in a %s', async (kind) => {
       const { lab, controller, a, b } = await stage(backend);
       const attack = await lab.attacks[kind](a, b);
-      await lab.attacks.bounce([a, b]);
-      await eventually(() =>
-        expect([a, b].map(({ port }) => controller.statusOf(port)?.state)).toEqual([PortState.LIVE, PortState.LIVE]),
-      );
       for (const [from, to] of [
         [a, b],
         [b, a],
@@ -67,6 +63,19 @@ for (const { backend, canRun } of BACKENDS) {
       await attack.stop();
       expect(await lab.tables.flows(2)).toHaveLength(1);
       expect(lab.links()).toHaveLength(2);
+    });
+
+    it('bounces a link, and relays again afterwards', async () => {
+      const { lab, controller, a, b, lldp } = await stage(backend);
+      await lab.attacks.relay(a, b, { delayMs: 0.1 });
+      await eventually(async () => {
+        await lab.attacks.bounce([a, b]);
+        expect(controller.heard(1, 'port-status').map(({ desc }) => desc.state)).toContain(PortState.LINK_DOWN);
+      });
+      await eventually(async () => {
+        await controller.sendOut(a.port, lldp);
+        expect(controller.framesFrom(b.port)[0]).toEqual(lldp);
+      });
     });
 
     it('mirrors carrier across a splice', async () => {
