@@ -15,7 +15,10 @@ export async function startAgent(
   const agent = sandbox.spawnNode([...entryArguments(), ...argv], networkNamespace);
   let complaint = '';
   agent.stderr?.on('data', (chunk) => (complaint = `${complaint}${chunk}`.slice(0, MAX_COMPLAINT_CHARACTERS)));
-  const [port] = await Promise.race<unknown[]>([once(agent, 'message'), once(agent, 'close').then(() => [])]);
+  const [port] = await Promise.race<Promise<unknown[]>[]>([
+    once(agent, 'message'),
+    once(agent, 'close').then(() => []),
+  ]);
   if (typeof port !== 'number') throw new Error(`The lab's ${argv[0]} process did not start: ${complaint}`);
   return { agent, port };
 }

@@ -11,7 +11,7 @@ export async function serveControlRelay(labNamespace: string, host: string, port
   const inside = spawn('nsenter', [`--net=${labNamespace}`, process.execPath, '-e', HAND_OVER_LISTENER], {
     stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
   });
-  const [, server] = await Promise.race<unknown[]>([once(inside, 'message'), once(inside, 'disconnect')]);
+  const [, server] = await Promise.race<Promise<unknown[]>[]>([once(inside, 'message'), once(inside, 'disconnect')]);
   if (!(server instanceof Server)) throw new Error(`Could not listen in ${labNamespace}`);
   server.on('connection', (fromSwitch) => {
     const toController = connect(port, host);
