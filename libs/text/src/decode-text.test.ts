@@ -27,6 +27,12 @@ test('guesses windows-1252, not ISO 8859-1, and admits the guess', () => {
   expect(detectEncoding(bytes)).toEqual({ encoding: 'windows-1252', guessed: true });
 });
 
+test('does not let one legacy byte garble a UTF-8 file', () => {
+  const bytes = Buffer.concat([Buffer.from('Zürich '), Buffer.from('Genève', 'latin1')]);
+  expect(decodeText(bytes)).toBe('Zürich Genève');
+  expect(detectEncoding(bytes).guessed).toBe(true);
+});
+
 test('uses the given encoding unless the file is marked', () => {
   expect(decodeText(Uint8Array.of(0xcc, 0xe8, 0xf0), { encoding: 'windows-1251' })).toBe('Мир');
   expect(decodeText(Buffer.from('\uFEFFМир'), { encoding: 'windows-1251' })).toBe('Мир');

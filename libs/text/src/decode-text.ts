@@ -12,7 +12,7 @@ export interface DecodeOptions {
 
 export interface DetectedEncoding {
   readonly encoding: string;
-  /** Nothing tells one legacy code page from another, so letters outside ASCII may come out wrong. */
+  /** Some bytes are taken as windows-1252, since nothing tells legacy code pages apart. Letters may come out wrong. */
   readonly guessed: boolean;
 }
 
@@ -32,6 +32,7 @@ const BINARY_SIGNATURES = [
 ];
 
 const SAMPLE_BYTES = 4096;
+const NON_ASCII_RUN = /[\x80-\xff]+/g;
 
 /** The text of a file however it was saved, with no byte-order mark and with `\n` ending its lines. */
 export function decodeText(bytes: Uint8Array, options: DecodeOptions = {}): string {
@@ -39,8 +40,8 @@ export function decodeText(bytes: Uint8Array, options: DecodeOptions = {}): stri
   const binary = BINARY_SIGNATURES.find(({ mark }) => startsWith(bytes, mark));
   if (binary) throw new InputError({ file, message: binary.message });
 
-  const { encoding } = detectEncoding(bytes, options.encoding);
-  const text = decodeStrictly(bytes, encoding, file);
+  const { encoding, guessed } = detectEncoding(bytes, options.encoding);
+  const text = guessed && encoding === 'utf-8' ? decodeMixed(bytes) : decodeStrictly(bytes, encoding, file);
   if (text.includes('\0')) throw new InputError({ file, message: 'this is not a text file: it holds NUL bytes' });
   // Joined files have marks at the start of later lines, and DOS tools end a file with Ctrl-Z.
   const lines = text.replace(/\r\r\n|\r\n?/g, '\n').replace(/^\uFEFF+/gm, '');
@@ -50,7 +51,27 @@ export function decodeText(bytes: Uint8Array, options: DecodeOptions = {}): stri
 export function detectEncoding(bytes: Uint8Array, declared?: string): DetectedEncoding {
   const marked = BYTE_ORDER_MARKS.find(({ mark }) => startsWith(bytes, mark));
   const encoding = marked?.encoding ?? declared ?? unmarkedUtf16(bytes) ?? (isUtf8(bytes) ? 'utf-8' : undefined);
-  return { encoding: encoding ?? 'windows-1252', guessed: encoding === undefined };
+  if (encoding !== undefined) return { encoding, guessed: false };
+  return { encoding: isMostlyUtf8(bytes) ? 'utf-8' : 'windows-1252', guessed: true };
+}
+
+/** UTF-8 into which someone has pasted legacy text. A legacy file forms valid sequences only now and then. */
+function isMostlyUtf8(bytes: Uint8Array): boolean {
+  let lead = 0;
+  for (const [run] of Buffer.from(bytes).toString('latin1').matchAll(NON_ASCII_RUN)) {
+    lead += isUtf8(Buffer.from(run, 'latin1')) ? run.length : -run.length;
+  }
+  return lead > 0;
+}
+
+function decodeMixed(bytes: Uint8Array): string {
+  const legacy = new TextDecoder('windows-1252');
+  return Buffer.from(bytes)
+    .toString('latin1')
+    .replace(NON_ASCII_RUN, (run) => {
+      const runBytes = Buffer.from(run, 'latin1');
+      return isUtf8(runBytes) ? runBytes.toString() : legacy.decode(runBytes, { stream: true });
+    });
 }
 
 function startsWith(bytes: Uint8Array, mark: readonly number[]): boolean {
