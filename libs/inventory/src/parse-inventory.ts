@@ -20,6 +20,10 @@ export interface ParseOptions {
   readonly encoding?: string;
 }
 
+const CODE_FENCE = /^```\w*$/gm;
+// A wrong guess leaves these. They must not stop a parser if they are only in a comment or a description.
+const NOT_IN_WINDOWS_1252 = /[\x80-\x9f]/g;
+const NOT_UTF8 = 'the file is not UTF-8: name its code page with --encoding';
 const UNRECOGNISED =
   'this is not a known inventory format. Expected CSV with the header a_dpid,a_port,b_dpid,b_port, YAML or JSON ' +
   "with a list of links, a Faucet or containerlab file, Ryu's topology links, NetBox's cables, or a DOT graph";
@@ -27,17 +31,20 @@ const UNRECOGNISED =
 /** Gives the whole inventory, or throws an `InputError` that lists the file's problems. */
 export function parseInventory(bytes: Uint8Array, { fileName, bareDpids, encoding }: ParseOptions): ParsedInventory {
   refuseOversize(fileName, bytes.length, MAX_INVENTORY_BYTES);
-  const text = decodeText(bytes, { fileName, encoding });
+  const { guessed } = detectEncoding(bytes, encoding);
+  const decoded = decodeText(bytes, { fileName, encoding }).replace(CODE_FENCE, '');
+  const text = guessed ? decoded.replace(NOT_IN_WINDOWS_1252, '\uFFFD') : decoded;
   const findings = new Findings(fileName);
   const draft = new Draft(findings, bareDpids);
   try {
     const format = readAnyFormat(text, draft);
     const inventory = draft.finish();
     if (inventory.links.length === 0) findings.warn('the file lists no links');
-    if (detectEncoding(bytes, encoding).guessed) warnOfGuessedName(inventory, findings);
+    if (guessed) warnOfGuessedName(inventory, findings);
     return { format, ...inventory, warnings: findings.warnings };
   } catch (error) {
-    throw error instanceof EntryError ? findings.fatal(error.message, error.line) : error;
+    if (!(error instanceof EntryError)) throw error;
+    throw findings.fatal(guessed ? `${error.message} (${NOT_UTF8})` : error.message, error.line);
   }
 }
 
@@ -68,7 +75,5 @@ function warnOfGuessedName({ switches, links }: Inventory, findings: Findings): 
   const inLinks = links.flatMap(({ a, b, latencyClass = '' }) => [a.switch, a.port, b.switch, b.port, latencyClass]);
   const name = [...Object.keys(switches), ...inLinks].map(String).find((text) => /\P{ASCII}/u.test(text));
   if (name === undefined) return;
-  findings.warn(
-    `the file is not UTF-8, so ${quoted(name)} was read as windows-1252. If that is wrong, pass --encoding`,
-  );
+  findings.warn(`${quoted(name)} is a guess, because ${NOT_UTF8}`);
 }

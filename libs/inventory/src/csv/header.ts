@@ -59,7 +59,7 @@ function missingColumns(layout: Layout, columns: readonly string[]): string[] {
 
 function splitLine(content: string, delimiter: string): string[] {
   try {
-    return parse(content, { delimiter, relax_quotes: true, ltrim: true })[0] ?? [];
+    return parse(content, { delimiter, relax_quotes: true, trim: true })[0] ?? [];
   } catch (error) {
     if (error instanceof CsvError) return [];
     throw error;

@@ -51,13 +51,13 @@ function withoutLabel(field: Field): Field {
 }
 
 function whyCableIsSkipped(status: string, cableType: string): string | undefined {
-  if (status.toLowerCase() !== 'connected') return `whose status is ${quoted(status)}`;
+  if (!/^connected\.?$/i.test(status.normalize('NFKC'))) return `whose status is ${quoted(status)}`;
   return cableType.toLowerCase() === 'power' ? 'for power' : undefined;
 }
 
 function whyEndIsSkipped({ device, name, type }: Termination): string | undefined {
   if (!/^((dcim\.)?interface)?$/i.test(type)) return `that ends on ${quoted(type)}, not on an interface`;
-  if ([device, name].some(({ text }) => /^(—|-|)$/.test(text))) return 'that does not end on a device';
+  if (device.text === '' || name.text === '') return 'that lacks a device or an interface at one end';
   return name.text.includes(',') ? 'with several terminations at one end' : undefined;
 }
 

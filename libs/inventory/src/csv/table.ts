@@ -1,7 +1,7 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { EntryError, type Findings } from '../findings.ts';
 import { MAX_LINKS, MAX_SWITCH_NAMES, TOO_MANY_LINKS } from '../limits.ts';
-import { textField, tidy, type Field } from '../values/field.ts';
+import { PLACEHOLDER, textField, tidy, type Field } from '../values/field.ts';
 import { columnName, type Header } from './header.ts';
 
 export interface Row {
@@ -9,9 +9,14 @@ export interface Row {
   readonly cells: readonly string[];
 }
 
+const MAX_ROWS = 1 + MAX_LINKS + MAX_SWITCH_NAMES;
 /** As many as a spreadsheet has. */
 const MAX_COLUMNS = 16_384;
 const FORMULA_ERROR = /^#(REF!|N\/A|NAME\?|VALUE!|NUM!|DIV\/0!)$/;
+const CAUSES: Record<string, string> = {
+  CSV_QUOTE_NOT_CLOSED: 'a quote opens here and is never closed',
+  CSV_NON_TRIMABLE_CHAR_AFTER_CLOSING_QUOTE: 'text follows a closing quote: double each quote within a cell',
+};
 
 /** The rows under a header, less blank rows, comments and repeats of the header. */
 export class Table {
@@ -43,18 +48,21 @@ export class Table {
 
   #readRows(text: string): void {
     const { delimiter, offset, line: headerLine } = this.header;
-    let [endLine, blankLines] = [0, 0];
+    let [rowCount, endLine, blankLines] = [0, 0, 0];
     const nextLine = (blankLinesNow: number): number => headerLine + endLine + blankLinesNow - blankLines;
+    // Emptied first, because the parser is slow over rows of the wrong width.
+    const body = text.slice(offset).replace(/^[,;|\t ]+$/gm, '');
     try {
-      parse(text.slice(offset), {
+      parse(body, {
         delimiter,
         record_delimiter: '\n',
-        ltrim: true,
+        trim: true,
         relax_quotes: true,
         relax_column_count: true,
         skip_empty_lines: true,
         ignore_last_delimiters: MAX_COLUMNS,
         on_record: (cells: string[], progress) => {
+          if (++rowCount > MAX_ROWS) throw this.#findings.fatal(TOO_MANY_LINKS);
           this.#addRow({ line: nextLine(progress.empty_lines), cells });
           [endLine, blankLines] = [progress.lines, progress.empty_lines];
           return null;
@@ -62,7 +70,7 @@ export class Table {
       });
     } catch (error) {
       if (!(error instanceof CsvError)) throw error;
-      const cause = error.code === 'CSV_QUOTE_NOT_CLOSED' ? 'a quote opens here and is never closed' : error.message;
+      const cause = CAUSES[error.code] ?? error.message;
       throw this.#findings.fatal(cause, nextLine(Number(error.empty_lines ?? blankLines)));
     }
   }
@@ -76,7 +84,7 @@ export class Table {
       if (!cells.slice(this.header.columns.length).every(isBlank)) {
         throw new EntryError('the row has more cells than the header: quote text that holds the separator');
       }
-      if (this.rows.push(row) > MAX_LINKS + MAX_SWITCH_NAMES) throw this.#findings.fatal(TOO_MANY_LINKS);
+      this.rows.push(row);
     });
   }
 
@@ -110,5 +118,5 @@ function toField(cell: string): Field {
   if (FORMULA_ERROR.test(text)) {
     throw new EntryError(`a cell holds the spreadsheet error ${text} in place of its value`);
   }
-  return { text, notation: 'cell' };
+  return { text: PLACEHOLDER.test(text) ? '' : text, notation: 'cell' };
 }

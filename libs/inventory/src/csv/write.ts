@@ -1,6 +1,7 @@
 import { stringify } from 'csv-stringify/sync';
 import type { Inventory, LinkEnd } from '../inventory.ts';
 import { isDpid } from '../values/dpid.ts';
+import { PLACEHOLDER } from '../values/field.ts';
 
 // A spreadsheet runs what starts with a sign, and makes numbers, dates and truth values of these.
 const REWRITTEN_BY_SPREADSHEETS = /^(\P{L}|(true|false)$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\D*\d)/iu;
@@ -40,5 +41,5 @@ function dpidCell(dpid: string): string {
 }
 
 function textCell(text = ''): string {
-  return REWRITTEN_BY_SPREADSHEETS.test(text) ? `'${text}` : text;
+  return REWRITTEN_BY_SPREADSHEETS.test(text) || PLACEHOLDER.test(text) ? `'${text}` : text;
 }

@@ -8,13 +8,16 @@ import { readRyu } from './read-ryu.ts';
 
 const TOP_KEY = /^ *["']?(links|switches|dps|topology|include|include-optional)["']? *:/m;
 
+// Editors allow these in JSON.
+const SLASH_COMMENT = /^[ \t]*\/\/.*/gm;
+
 export function looksLikeTree(text: string): boolean {
-  return /^\s*[[{]/.test(text) || TOP_KEY.test(text);
+  return /^[[{]/.test(firstCharacter(text)) || TOP_KEY.test(text);
 }
 
 /** Tells the YAML and JSON formats apart by their top level, and reads the one that it finds. */
 export function readTree(text: string, draft: Draft): InventoryFormat | undefined {
-  const root = parseTree(text);
+  const root = parseTree(text.replace(SLASH_COMMENT, '').replaceAll('\u00a0', ' '));
   const has = (...keys: string[]): boolean => 'entries' in root && keys.some((key) => root.entries.has(key));
   if ('items' in root) {
     readRyu(root, draft);
@@ -22,7 +25,7 @@ export function readTree(text: string, draft: Draft): InventoryFormat | undefine
   }
   if (has('links', 'switches')) {
     readTreePlan(root, draft);
-    return /^\s*\{/.test(text) ? 'json' : 'yaml';
+    return firstCharacter(text) === '{' ? 'json' : 'yaml';
   }
   if (has('dps', 'include', 'include-optional')) {
     readFaucet(root, draft);
@@ -33,4 +36,8 @@ export function readTree(text: string, draft: Draft): InventoryFormat | undefine
     return 'containerlab';
   }
   return undefined;
+}
+
+function firstCharacter(text: string): string {
+  return /^[ \t]*([^\s#/])/m.exec(text)?.[1] ?? '';
 }

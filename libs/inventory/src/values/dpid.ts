@@ -61,7 +61,8 @@ function explicitValue(text: string): bigint | undefined {
 function readDigits({ text, notation }: Field, bareDpids: BareDpids | undefined): string {
   const isPadded = text.startsWith('0');
   const isInteger = notation === 'plain' && !isPadded;
-  if (text.length === 16 && (isPadded || (!isInteger && bareDpids !== 'decimal'))) return text;
+  const mayBeDecimal = isInteger || (notation === 'cell' && !isPadded && bareDpids === 'decimal');
+  if (text.length === 16 && !mayBeDecimal) return text;
 
   const [decimal, hex] = [BigInt(text), BigInt(`0x${text}`)];
   const radix = bareDpids ?? (decimal === hex || (isInteger && text.length !== 16) ? 'decimal' : undefined);

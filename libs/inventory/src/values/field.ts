@@ -11,16 +11,20 @@ export interface Field {
 const EXPONENT = /^\d+([.,]\d+e[+-]?|e[+-])\d+$/i;
 const GROUPED_DIGITS = /^\d{1,3}([,.' ]\d{3})+$/;
 
+/** What people and scripts put in a cell for which they have no value. */
+export const PLACEHOLDER = /^([-–—?]+|[Nn]\/[Aa]|NaN|NULL|null|None|TBD|tbd)$/;
+
 export function textField(text: string): Field {
   return { text: tidy(text), notation: 'text' };
 }
 
-/** Undoes what copying from a web page or a word processor adds unseen. */
+/** Undoes what web pages, word processors and input methods do to text unseen. */
 export function tidy(text: string): string {
   return text
     .replace(/[\u200b\u200e\u200f\ufeff]/g, '')
     .replace(/[\u00a0\u202f]/g, ' ')
     .trim()
+    .replace(/^[０-９]+$/, (digits) => digits.normalize('NFKC'))
     .normalize();
 }
 

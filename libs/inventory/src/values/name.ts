@@ -8,8 +8,10 @@ export function readName(text: string, what: string): string {
   if (isTooLong(text)) {
     throw new EntryError(`the ${what} ${quoted(text)} is longer than the limit of ${MAX_NAME_CHARACTERS} characters`);
   }
-  if (printable(text) !== text) throw new EntryError(`the ${what} ${quoted(text)} holds a control character`);
-  if (text.includes('\uFFFD')) throw new EntryError(`the ${what} ${quoted(text)} was garbled by a wrong encoding`);
+  if (printable(text) !== text)
+    throw new EntryError(`the ${what} ${quoted(text)} holds a control or invisible character`);
+  if (text.includes('\uFFFD'))
+    throw new EntryError(`the ${what} ${quoted(text)} was garbled by a wrong encoding: pass --encoding`);
   return text;
 }
 
