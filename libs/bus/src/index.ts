@@ -2,7 +2,7 @@ export { Bus, StreamLost, type BusAddress, type BusOptions } from './bus.ts';
 export type { BusClock } from './clock.ts';
 export { unpack, type Delivery, type Message } from './delivery.ts';
 export { Lanes, type LaneMarks } from './lanes.ts';
-export { randomId, type Outbox } from './outbox.ts';
+export { Outbox, randomId } from './outbox.ts';
 export { LEASE_MS, Presence } from './presence.ts';
 export { readMessages } from './reader.ts';
 export { pause, persist } from './retry.ts';

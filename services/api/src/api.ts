@@ -1,0 +1,72 @@
+import { once } from 'node:events';
+import type { Bus } from '@linkvet/bus';
+import type { Address } from '@linkvet/config';
+import type { CablingPlan, Policy } from '@linkvet/events';
+import type { FabricView } from '@linkvet/fabric';
+import { brokenBy, Follower, type Running } from '@linkvet/runtime';
+import type { Tokens } from './http/auth.ts';
+import { DEFAULT_LIMITS, type Limits } from './http/limits.ts';
+import { listenOn } from './http/listen.ts';
+import { createServer } from './http/server.ts';
+import { OpenStreams } from './http/streams.ts';
+import { LiveFabric } from './live-fabric.ts';
+import { Publisher } from './publisher.ts';
+import { applySettings } from './start-up.ts';
+
+export interface ApiOptions {
+  bus: Bus;
+  listen: Address;
+  tokens: Tokens;
+  policy: Policy;
+  /** Replaces the inventory at start-up. Without it, the inventory stays as it is. */
+  inventory?: CablingPlan;
+  databaseUrl?: string;
+  webhook?: { url: string; secret: string };
+  /** `/readyz` needs this too. */
+  isSystemReady?: () => boolean;
+  limits?: Partial<Limits>;
+  /** Gives up starting. */
+  signal?: AbortSignal;
+}
+
+export interface RunningApi extends Running {
+  readonly address: Address;
+  readonly fabric: FabricView;
+}
+
+/** Resolves once the fabric is up to date and reflects the given policy and inventory. */
+export async function startApi(options: ApiOptions): Promise<RunningApi> {
+  const { bus, databaseUrl, isSystemReady = () => true } = options;
+  const limits = { ...DEFAULT_LIMITS, ...options.limits };
+  const stopping = new AbortController();
+  const starting = AbortSignal.any([stopping.signal, options.signal ?? bus.signal]);
+  const live = new LiveFabric(await Follower.open(bus, 'api', starting));
+  const publisher = new Publisher(bus, live);
+  const streams = new OpenStreams(limits.openStreams);
+  let isStarted = false;
+  const isReady = (): boolean => isStarted && bus.isConnected && !stopping.signal.aborted;
+  const context = { bus, log: bus.telemetry.log, live, publisher, streams, databaseUrl };
+  const app = await createServer({ ...context, isReady: () => isReady() && isSystemReady() }, options.tokens, limits);
+
+  const following = live.follow(stopping.signal);
+  const broken = brokenBy(following);
+  async function stop(): Promise<void> {
+    stopping.abort();
+    streams.endAll();
+    publisher.stop();
+    await app.close();
+    await following.catch(() => undefined);
+  }
+
+  try {
+    const address = await listenOn(app, options.listen);
+    const loaded = live.load(starting).then(() => applySettings(bus, live, options));
+    await Promise.race([loaded, following, once(starting, 'abort')]);
+    starting.throwIfAborted();
+    isStarted = true;
+    return { address, fabric: live.fabric, broken, isReady, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}

@@ -1,0 +1,66 @@
+import type { Event, EventType } from '@linkvet/events';
+import type { FabricView } from '@linkvet/fabric';
+import type { Follower } from '@linkvet/runtime';
+
+type EventListener = (event: Event, sequence: number) => void;
+
+/** The fabric as the bus has it now, and word of each change. */
+export class LiveFabric {
+  readonly fabric: FabricView;
+  private readonly listeners = new Set<EventListener>();
+  private readonly changedAt = new Map<EventType, number>();
+  private applied = 0;
+  private lastChange: number;
+  private loaded = false;
+
+  constructor(private readonly follower: Follower) {
+    this.fabric = follower.fabric;
+    this.lastChange = follower.sequence;
+  }
+
+  /** Whether the backlog has been read. What comes after that is news. */
+  get isLoaded(): boolean {
+    return this.loaded;
+  }
+
+  /** Rises whenever the fabric changes. It is a position on the bus, so it goes on rising after a restart. */
+  get revision(): number {
+    return this.lastChange;
+  }
+
+  /** Resolves when `signal` aborts. */
+  follow(signal: AbortSignal): Promise<void> {
+    return this.follower.follow({ types: ['link.reopened'], onEvent: (...change) => this.tell(...change) }, signal);
+  }
+
+  async load(signal: AbortSignal): Promise<void> {
+    await this.follower.caughtUp(signal);
+    this.loaded = true;
+  }
+
+  reached(sequence: number): Promise<void> {
+    return this.follower.reached(sequence);
+  }
+
+  /** Hears the events that change the fabric, and `link.reopened`, once applied. Gives a function that stops it. */
+  onEvent(listener: EventListener): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
+
+  /** Computes on demand, and again only after an event of one of these types. */
+  cached<Value>(types: readonly EventType[], compute: (fabric: FabricView) => Value): () => Value {
+    let kept: { value: Value; at: number } | undefined;
+    return () => {
+      const at = Math.max(...types.map((type) => this.changedAt.get(type) ?? 0));
+      if (kept?.at !== at) kept = { value: compute(this.fabric), at };
+      return kept.value;
+    };
+  }
+
+  private tell(event: Event, sequence: number): void {
+    this.changedAt.set(event.type, ++this.applied);
+    this.lastChange = sequence;
+    for (const listener of this.listeners) listener(event, sequence);
+  }
+}

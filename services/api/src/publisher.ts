@@ -1,0 +1,68 @@
+import { Outbox, type Bus } from '@linkvet/bus';
+import type { Draft, Event, Unsent } from '@linkvet/events';
+import { within } from './deadline.ts';
+import { ApiProblem } from './http/problems.ts';
+import type { LiveFabric } from './live-fabric.ts';
+
+const ACCEPT_WITHIN_MS = 3_000;
+const EFFECT_WITHIN_MS = 2_000;
+
+export interface Published {
+  /** The id of the last event. */
+  readonly event: string;
+  /** Whether its effect was seen. If not, it follows when the service concerned has read the event. */
+  readonly applied: boolean;
+}
+
+/**
+ * Publishes what operators do. Other services hold their events until the bus is back, but a rejection that
+ * took effect an hour after its request had failed would be a nasty surprise: this one gives up.
+ */
+export class Publisher {
+  private lane: { outbox: Outbox; abandon: AbortController } | undefined;
+
+  constructor(
+    private readonly bus: Bus,
+    private readonly live: LiveFabric,
+  ) {}
+
+  /** Resolves once the fabric reflects all that is on the bus, so that a request is judged by the present. */
+  async catchUp(): Promise<void> {
+    const caughtUp = async (): Promise<true> => this.live.reached(await this.bus.head()).then(() => true);
+    if (this.bus.isConnected && (await within(ACCEPT_WITHIN_MS, caughtUp()).catch(() => false))) return;
+    throw new ApiProblem('bus-unavailable', 'NATS cannot be reached, so nothing was changed. Try again later');
+  }
+
+  /** Call `catchUp` first. Each draft is on the bus before the next is sent, which leaves room for other work. */
+  async publish(drafts: readonly Draft[], isEffect: (event: Event, sent: Unsent) => boolean): Promise<Published> {
+    const { outbox, abandon } = (this.lane ??= this.openLane());
+    let sent: Unsent | undefined;
+    let stopListening = (): void => undefined;
+    const effect = new Promise<true>((resolve) => {
+      stopListening = this.live.onEvent((event) => sent && isEffect(event, sent) && resolve(true));
+    });
+    try {
+      for (const draft of drafts) {
+        sent = outbox.publish(draft);
+        if (await within(ACCEPT_WITHIN_MS, outbox.flushed()).catch(() => undefined)) continue;
+        abandon.abort();
+        if (this.lane?.outbox === outbox) this.lane = undefined;
+        throw new ApiProblem('outcome-unknown', 'NATS did not confirm the change. It is not sent again: look first');
+      }
+      return { event: sent?.id ?? '', applied: (await within(EFFECT_WITHIN_MS, effect)) ?? false };
+    } finally {
+      stopListening();
+    }
+  }
+
+  stop(): void {
+    this.lane?.abandon.abort();
+  }
+
+  private openLane(): { outbox: Outbox; abandon: AbortController } {
+    const { jetStream, telemetry, nats } = this.bus;
+    const abandon = new AbortController();
+    const maxPayloadBytes = (): number => nats.info?.max_payload ?? Infinity;
+    return { outbox: new Outbox('api', { jetStream, telemetry, signal: abandon.signal, maxPayloadBytes }), abandon };
+  }
+}

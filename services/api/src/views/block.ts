@@ -1,0 +1,20 @@
+import { blockSchema as ruleBlockSchema, dpidSchema, type Block } from '@linkvet/events';
+import type { FabricView } from '@linkvet/fabric';
+import { z } from 'zod';
+import { isoTime, timeSchema } from './time.ts';
+
+export const blockSchema = z
+  .object({ dpid: dpidSchema, ...ruleBlockSchema.shape, expiresAt: timeSchema })
+  .meta({ id: 'Block' });
+
+export type BlockView = z.infer<typeof blockSchema>;
+export type PlacedBlock = Block & { dpid: string };
+
+/** What the switches last confirmed. Some may have expired since. */
+export function confirmedBlocks({ switches }: FabricView): PlacedBlock[] {
+  return switches.all().flatMap(({ dpid, blocks }) => blocks.map((block) => ({ dpid, ...block })));
+}
+
+export function blockView(block: PlacedBlock): BlockView {
+  return { ...block, expiresAt: isoTime(block.expiresAt) };
+}
