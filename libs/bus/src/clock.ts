@@ -3,7 +3,12 @@ export class BusClock {
   private offsetMs = 0;
 
   now(): number {
-    return performance.now() + this.offsetMs;
+    return this.at(performance.now());
+  }
+
+  /** The time on the bus at an earlier reading of `performance.now()`. */
+  at(reading: number): number {
+    return reading + this.offsetMs;
   }
 
   /** The bus stamped a message `busTime` between two readings of `performance.now()`. */

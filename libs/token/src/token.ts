@@ -7,9 +7,9 @@ export const TOKEN_LIFETIME_MS = 10_000;
 export interface Claims {
   readonly origin: Port;
   readonly epoch: number;
-  /** Whole milliseconds on the clock of the bus. */
+  /** Milliseconds on the clock of the bus. */
   readonly issuedAt: number;
-  /** Tells apart the tokens of one millisecond. */
+  /** Tells apart the tokens of one instant. */
   readonly serial: number;
   /** A sweep of a port whose link is known, which need not become an event. */
   readonly routine: boolean;
@@ -24,8 +24,8 @@ function pack({ origin, issuedAt, serial, routine }: Claims): Buffer {
   const bytes = Buffer.alloc(CLAIM_BYTES);
   bytes.write(origin.dpid, 'hex');
   bytes.writeUInt32BE(origin.port, 8);
-  bytes.writeUIntBE(issuedAt, 12, 6);
-  bytes.writeUIntBE(serial, 18, 6);
+  bytes.writeDoubleBE(issuedAt, 12);
+  bytes.writeUInt32BE(serial, 20);
   bytes.writeUInt8(Number(routine), 24);
   return bytes;
 }
@@ -35,8 +35,8 @@ function unpack(bytes: Buffer, epoch: number): Claims {
   return {
     origin,
     epoch,
-    issuedAt: bytes.readUIntBE(12, 6),
-    serial: bytes.readUIntBE(18, 6),
+    issuedAt: bytes.readDoubleBE(12),
+    serial: bytes.readUInt32BE(20),
     routine: bytes[24] === 1,
   };
 }

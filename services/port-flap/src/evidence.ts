@@ -3,7 +3,7 @@ import { endsOf, type Data, type LinkId } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
 
 /** A far end that follows both the shut and the restore this closely did not do so by chance. */
-const PROMPT_MS = 150;
+const PROMPT_MS = 100;
 const RESTLESS_WITHIN_MS = 60_000;
 const MAX_FLAPS_TO_PASS = 5;
 const IGNORED_FLAPS_TO_CONVICT = 2;

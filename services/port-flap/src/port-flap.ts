@@ -15,7 +15,7 @@ import { count, startTally, weigh, type Tally } from './evidence.ts';
 import { objection } from './permission.ts';
 
 /** Discovery and keep-alives stay well below this. */
-const BUSY_PACKETS_PER_SECOND = 20;
+const BUSY_PACKETS_PER_SECOND = 10;
 const CONFIRMING_HOLD_MS = 120;
 /** Longer than the edge waits for a link to come back. */
 const ANSWER_TIMEOUT_MS = 45_000;

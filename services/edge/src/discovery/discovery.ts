@@ -1,0 +1,147 @@
+import { randomInt } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { DISCOVERY_ETH_TYPES, PRIORITY } from '@linkvet/events';
+import { flowMod, output, packetOut, type FlowMod } from '@linkvet/openflow';
+import { removalOf, timeoutSeconds, TO_CONTROLLER } from '../openflow/flow-mods.ts';
+import { COOKIE } from '../openflow/ownership.ts';
+import type { Session } from '../switch/session.ts';
+import type { SwitchPort } from '../switch/switch-port.ts';
+import { checkSilence, knownLinkAt } from './liveness.ts';
+
+/** Switches drop frames just after they connect, and ports just after they come up. */
+const GAPS_AFTER_UP_MS = [10, 40, 100, 250, 600, 1_500];
+const WINDOW_MS = 500;
+const MAX_SWEEP_FRAMES_PER_SECOND = 2_000;
+const EARLY_FRAME_LIFETIME_MS = 250;
+
+/** Sends one switch's discovery frames: at once on a port that comes up, then in sweeps. */
+export class Discovery {
+  private readonly session: Session;
+  private readonly windows = new Map<SwitchPort, { closesAt: number; timer: NodeJS.Timeout }>();
+  private serial = randomInt(2 ** 32);
+  private sweepTimer: NodeJS.Timeout | undefined;
+  private startedAt: number | undefined;
+
+  constructor(session: Session) {
+    this.session = session;
+  }
+
+  get isQuiet(): boolean {
+    const { discovery, monitor } = this.session.edge.fabric.policy;
+    return discovery === 'quiet' && !monitor;
+  }
+
+  /** Once the switch has its rules. */
+  start(): void {
+    if (this.startedAt !== undefined) return;
+    const { flows, signal } = this.session;
+    this.startedAt = performance.now();
+    this.session.background(flows.read(null));
+    this.searchAll();
+    // Each switch has a phase of its own, which spreads the sweep over its interval.
+    this.scheduleSweep(Math.random() * this.intervalMs());
+    signal.addEventListener('abort', () => clearTimeout(this.sweepTimer));
+  }
+
+  portCameUp(port: SwitchPort): void {
+    if (port.status !== 'up' || this.startedAt === undefined) return;
+    const { edge } = this.session;
+    const { early } = port.arrivals;
+    port.arrivals.early = undefined;
+    if (early && edge.bus.clock.now() - early.seenAt < EARLY_FRAME_LIFETIME_MS)
+      edge.reporter.report({ type: 'frame.seen', data: early });
+    this.session.background(this.search(port));
+  }
+
+  searchAll(): void {
+    for (const port of this.session.ports.values()) this.portCameUp(port);
+  }
+
+  /** In quiet discovery a frame is heard only in a window, so both ends of a link must search at once. */
+  searchUnlinked(): void {
+    const { ports, edge } = this.session;
+    for (const port of ports.values()) if (!edge.fabric.links.holder(port.ref)) this.portCameUp(port);
+  }
+
+  send(port: SwitchPort, routine: boolean): void {
+    const { channel, edge } = this.session;
+    const { bus, fabric, frames } = edge;
+    const isIndirect = fabric.inventory.at(port.ref)?.planned.kind === 'indirect';
+    for (const broadcast of isIndirect ? [false, true] : [false]) {
+      this.serial = (this.serial + 1) % 2 ** 32;
+      const claims = {
+        origin: port.ref,
+        epoch: fabric.epochs.current,
+        issuedAt: bus.clock.now(),
+        serial: this.serial,
+        routine,
+      };
+      const frame = frames.build(claims, port.address, broadcast);
+      channel.send(packetOut([output(port.ref.port)], frame));
+      port.countOwn(1, frame.length);
+    }
+  }
+
+  /** Lets discovery frames in at a port for a while. Outside quiet discovery they always may. */
+  openWindow(port: SwitchPort, durationMs = WINDOW_MS): void {
+    const closesAt = performance.now() + durationMs;
+    if (!this.isQuiet || closesAt <= (this.windows.get(port)?.closesAt ?? 0)) return;
+    const { channel } = this.session;
+    const rules = DISCOVERY_ETH_TYPES.map((ethType): FlowMod => {
+      const match = { inPort: port.ref.port, ethType };
+      const hardTimeoutSeconds = timeoutSeconds(durationMs) + 1;
+      return flowMod({
+        cookie: COOKIE.window,
+        priority: PRIORITY.trap,
+        match,
+        hardTimeoutSeconds,
+        instructions: TO_CONTROLLER,
+      });
+    });
+    for (const rule of rules) channel.send(rule);
+    clearTimeout(this.windows.get(port)?.timer);
+    const close = (): void => {
+      this.windows.delete(port);
+      for (const rule of rules) channel.send(removalOf(rule));
+    };
+    this.windows.set(port, { closesAt, timer: setTimeout(close, durationMs).unref() });
+  }
+
+  private async search(port: SwitchPort): Promise<void> {
+    const { changes } = port;
+    this.openWindow(port);
+    this.send(port, false);
+    for (const gapMs of GAPS_AFTER_UP_MS) {
+      await sleep(gapMs, undefined, { ref: false });
+      if (port.changes !== changes || port.flapLease || this.session.edge.fabric.links.holder(port.ref)) return;
+      // Once a frame has come in, the verifiers ask for what else they need.
+      if (this.session.edge.fabric.links.at(port.ref).some(({ state }) => state === 'pending')) continue;
+      this.send(port, false);
+    }
+  }
+
+  private intervalMs(): number {
+    const { portCount, fabric } = this.session.edge;
+    return Math.max(fabric.policy.sweepIntervalMs, (1000 * portCount) / MAX_SWEEP_FRAMES_PER_SECOND);
+  }
+
+  private scheduleSweep(delayMs: number): void {
+    this.sweepTimer = setTimeout(() => {
+      const intervalMs = this.intervalMs();
+      if (!this.session.channel.wire.isCongested) this.sweep(intervalMs);
+      this.scheduleSweep(intervalMs);
+    }, delayMs);
+  }
+
+  private sweep(intervalMs: number): void {
+    const { session } = this;
+    const quietSince = performance.now() - 1.2 * intervalMs;
+    for (const port of this.isQuiet ? [] : session.ports.values()) {
+      if (port.status !== 'up' || port.flapLease) continue;
+      this.send(port, knownLinkAt(port.ref, session.edge.fabric) !== undefined);
+      if (quietSince > (this.startedAt ?? Infinity)) checkSilence(session, port, quietSince);
+    }
+    // A turn later, so that reading the table does not delay the frames whose transit is timed.
+    setTimeout(() => session.background(session.flows.poll()), 50).unref();
+  }
+}

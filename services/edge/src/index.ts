@@ -1,0 +1,2 @@
+export type { TlsIdentity } from './openflow/listener.ts';
+export { startEdge, type EdgeOptions } from './start.ts';

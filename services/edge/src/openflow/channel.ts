@@ -1,0 +1,148 @@
+import type { Socket } from 'node:net';
+import {
+  decode,
+  describeError,
+  encode,
+  hasMore,
+  isMultipartReply,
+  MultipartAssembler,
+  typeOf,
+  xidOf,
+} from '@linkvet/openflow';
+import type { Message, MessageOf, MessageType } from '@linkvet/openflow';
+import { Trouble } from '../trouble.ts';
+import { Wire, type WireListener } from './wire.ts';
+
+const REQUEST_TIMEOUT_MS = 8_000;
+const KEEP_ALIVE_MS = 5_000;
+const SILENT_PERIODS_TO_CLOSE = 3;
+const RTT_WINDOW_MS = 600_000;
+const UNASKED: ReadonlySet<MessageType> = new Set(['hello', 'packet-in', 'port-status', 'flow-removed']);
+
+interface Pending {
+  expected: MessageType | undefined;
+  settle(result: Message | Trouble, receivedAt: number): void;
+}
+
+/** A connection to a switch: requests with their replies, keep-alive, and the round trip of the channel. */
+export class Channel {
+  readonly wire: Wire;
+  /** Gets every message that is not the answer to a request of this channel. */
+  listener: WireListener;
+  private readonly pending = new Map<number, Pending>();
+  private readonly assembler = new MultipartAssembler();
+  private readonly keepAlive: NodeJS.Timeout;
+  private xid = 0;
+  private silentPeriods = 0;
+  private rtt = { currentMs: Infinity, previousMs: Infinity, since: performance.now() };
+
+  constructor(socket: Socket, listener: WireListener) {
+    this.listener = listener;
+    this.wire = new Wire(socket, {
+      message: (raw, receivedAt) => this.receive(raw, receivedAt),
+      closed: (cause, malformed) => {
+        clearInterval(this.keepAlive);
+        for (const { settle } of [...this.pending.values()]) settle(new Trouble(`The switch is gone: ${cause}`), 0);
+        this.listener.closed(cause, malformed);
+      },
+    });
+    this.keepAlive = setInterval(() => this.checkAlive(), KEEP_ALIVE_MS);
+  }
+
+  /** The shortest round trip of late. Longer ones only show load. */
+  get controlRttMs(): number {
+    const shortest = Math.min(this.rtt.currentMs, this.rtt.previousMs);
+    return shortest === Infinity ? 0 : shortest;
+  }
+
+  nextXid(): number {
+    this.xid = (this.xid % 0xffffffff) + 1;
+    return this.xid;
+  }
+
+  send(message: Message, xid = this.nextXid()): void {
+    this.wire.write(encode(message, xid));
+  }
+
+  /** Rejects with a Trouble if the switch answers with an error, goes away, or does not answer. */
+  request<Reply extends MessageType>(
+    message: Message,
+    expected: Reply,
+    timeoutMs = REQUEST_TIMEOUT_MS,
+  ): Promise<MessageOf<Reply>> {
+    const { closedBecause } = this.wire;
+    if (closedBecause !== undefined) return Promise.reject(new Trouble(`The switch is gone: ${closedBecause}`));
+    return new Promise((resolve, reject) => {
+      const xid = this.nextXid();
+      const sentAt = performance.now();
+      const settle = (result: Message | Trouble, receivedAt: number): void => {
+        if (!this.pending.delete(xid)) return;
+        clearTimeout(timer);
+        this.assembler.forget(xid);
+        if (result instanceof Trouble) return reject(result);
+        if (result.type === 'error')
+          return reject(new Trouble(`The switch refused a ${message.type}: ${describeError(result)}`));
+        this.noteRoundTrip(receivedAt - sentAt, receivedAt);
+        resolve(result as MessageOf<Reply>);
+      };
+      // After a pause of this process, timers run before reads. The answer may be waiting in the socket.
+      const giveUp = (): void => settle(new Trouble(`The switch did not answer a ${message.type}`), 0);
+      const timer = setTimeout(() => setImmediate(giveUp), timeoutMs);
+      this.pending.set(xid, { expected, settle });
+      this.send(message, xid);
+    });
+  }
+
+  async barrier(): Promise<void> {
+    await this.request({ type: 'barrier-request' }, 'barrier-reply');
+  }
+
+  /** Sends `messages` and a barrier. Gives, for each, the error with which the switch refused it, if it did. */
+  async confirm(messages: readonly Message[]): Promise<(string | undefined)[]> {
+    const errors: (string | undefined)[] = messages.map(() => undefined);
+    const xids = messages.map((message, index) => {
+      const xid = this.nextXid();
+      const settle = (result: Message | Trouble): void => {
+        if (!(result instanceof Trouble) && result.type === 'error') {
+          errors[index] = `The switch refused a ${message.type}: ${describeError(result)}`;
+        }
+      };
+      this.pending.set(xid, { expected: undefined, settle });
+      this.send(message, xid);
+      return xid;
+    });
+    await this.barrier().finally(() => xids.forEach((xid) => this.pending.delete(xid)));
+    return errors;
+  }
+
+  /** Like `confirm`, but any refusal is a Trouble. */
+  async insist(messages: readonly Message[]): Promise<void> {
+    const refusal = (await this.confirm(messages)).find(Boolean);
+    if (refusal) throw new Trouble(refusal);
+  }
+
+  private receive(raw: Buffer, receivedAt: number): void {
+    this.silentPeriods = 0;
+    const type = typeOf(raw);
+    if (type === 'echo-request') return this.send({ type: 'echo-reply', data: raw.subarray(8) }, xidOf(raw));
+    const pending = UNASKED.has(type) ? undefined : this.pending.get(xidOf(raw));
+    if (!pending || (type !== pending.expected && type !== 'error')) return this.listener.message(raw, receivedAt);
+    if (!isMultipartReply({ type }) && !hasMore(raw)) return pending.settle(decode(raw), receivedAt);
+
+    const assembly = this.assembler.push(raw);
+    if (assembly.status === 'complete') pending.settle(assembly.reply, receivedAt);
+    if (assembly.status === 'too-large') pending.settle(new Trouble(assembly.reason), receivedAt);
+  }
+
+  private noteRoundTrip(ms: number, now: number): void {
+    if (now - this.rtt.since > RTT_WINDOW_MS) this.rtt = { currentMs: ms, previousMs: this.rtt.currentMs, since: now };
+    else this.rtt.currentMs = Math.min(this.rtt.currentMs, ms);
+  }
+
+  /** Counts periods, not time, so that a pause of this process does not pass for silence of the switch. */
+  private checkAlive(): void {
+    if (this.silentPeriods++ >= SILENT_PERIODS_TO_CLOSE) return this.wire.close('the switch stopped answering');
+    if (this.silentPeriods > 1)
+      this.request({ type: 'echo-request', data: Buffer.alloc(0) }, 'echo-reply').catch(() => undefined);
+  }
+}

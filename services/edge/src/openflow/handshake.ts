@@ -1,0 +1,81 @@
+import type { Socket } from 'node:net';
+import { decode, hello, MalformedMessage, negotiate, typeOf, xidOf } from '@linkvet/openflow';
+import type { FeaturesReply, GroupFeatures, PortDesc, SwitchDesc } from '@linkvet/openflow';
+import type { Trouble } from '../trouble.ts';
+import { Channel } from './channel.ts';
+
+const HELLO_TIMEOUT_MS = 10_000;
+/** A switch need not answer these, and should not wait long for not doing so. */
+const OPTIONAL_TIMEOUT_MS = 2_000;
+const MAX_EARLY_MESSAGES = 10_000;
+
+export interface Greeting {
+  channel: Channel;
+  features: FeaturesReply;
+  ports: PortDesc[];
+  description: SwitchDesc | undefined;
+  groups: GroupFeatures | undefined;
+  /** Port changes that came before anyone was listening. */
+  early: Buffer[];
+}
+
+export class HandshakeFailed extends Error {
+  readonly kind: 'version' | 'malformed' | 'handshake';
+
+  constructor(kind: HandshakeFailed['kind'], message: string) {
+    super(message);
+    this.kind = kind;
+  }
+}
+
+async function askAbout(channel: Channel, early: Buffer[]): Promise<Greeting> {
+  const absent = (): undefined => undefined;
+  const [features, description, groups, { entries: ports }] = await Promise.all([
+    channel.request({ type: 'features-request' }, 'features-reply'),
+    channel.request({ type: 'desc-request' }, 'desc-reply', OPTIONAL_TIMEOUT_MS).catch(absent),
+    channel.request({ type: 'group-features-request' }, 'group-features-reply', OPTIONAL_TIMEOUT_MS).catch(absent),
+    channel.request({ type: 'port-desc-request' }, 'port-desc-reply'),
+  ]);
+  return { channel, features, ports, description, groups, early };
+}
+
+/** Agrees on OpenFlow 1.3 and learns who the switch is. On failure the connection is closed. */
+export function greet(socket: Socket): Promise<Greeting> {
+  return new Promise((resolve, reject) => {
+    const early: Buffer[] = [];
+    let greeted = false;
+    const fail = (kind: HandshakeFailed['kind'], cause: string): void => {
+      clearTimeout(timer);
+      reject(new HandshakeFailed(kind, cause));
+      channel.wire.close(cause);
+    };
+    const timer = setTimeout(fail, HELLO_TIMEOUT_MS, 'handshake', 'the peer sent no hello');
+
+    function hear(raw: Buffer): void {
+      if (greeted) {
+        if (typeOf(raw) !== 'port-status') return;
+        if (early.push(Buffer.from(raw)) > MAX_EARLY_MESSAGES)
+          fail('handshake', 'too many messages during the handshake');
+        return;
+      }
+      const first = typeOf(raw) === 'hello' ? decode(raw) : undefined;
+      if (first?.type !== 'hello') throw new MalformedMessage('the first message is not a hello');
+      greeted = true;
+      clearTimeout(timer);
+      const agreed = negotiate(first);
+      if (agreed.ok)
+        return void askAbout(channel, early).then(resolve, (error: Trouble) => fail('handshake', error.message));
+      channel.send(agreed.reply, xidOf(raw));
+      fail(
+        'version',
+        `${agreed.reason}. Enable OpenFlow 1.3; on Open vSwitch: ovs-vsctl set bridge BRIDGE protocols=OpenFlow13`,
+      );
+    }
+
+    const channel = new Channel(socket, {
+      message: hear,
+      closed: (cause, malformed) => fail(malformed ? 'malformed' : 'handshake', cause),
+    });
+    channel.send(hello());
+  });
+}

@@ -1,0 +1,23 @@
+import { OWN_GROUPS, type Rule } from '@linkvet/events';
+
+/** The top half of the cookie of every rule of linkvet. The bottom half is the rule's purpose. */
+const OWN_COOKIE = 0x6c766574_00000000n;
+const OWN_COOKIE_MASK = 0xffffffff_00000000n;
+
+export const COOKIE: Record<Rule['purpose'] | 'window' | 'probe', bigint> = {
+  trap: OWN_COOKIE | 1n,
+  block: OWN_COOKIE | 2n,
+  quiet: OWN_COOKIE | 3n,
+  window: OWN_COOKIE | 4n,
+  probe: OWN_COOKIE | 5n,
+};
+
+export const BOUNCE_GROUP = OWN_GROUPS.last;
+
+export function isOwnCookie(cookie: bigint): boolean {
+  return (cookie & OWN_COOKIE_MASK) === OWN_COOKIE;
+}
+
+export function isOwnGroup(id: number): boolean {
+  return id >= OWN_GROUPS.first && id <= OWN_GROUPS.last;
+}

@@ -1,0 +1,77 @@
+import type { Socket } from 'node:net';
+import { Framer, MalformedMessage } from '@linkvet/openflow';
+
+/** A peer this far behind has stopped reading. */
+const MAX_UNSENT_BYTES = 16 * 1024 * 1024;
+const LINGER_MS = 1_000;
+
+export interface WireListener {
+  /** `receivedAt` is `performance.now()` when the bytes were read. May throw MalformedMessage. */
+  message(raw: Buffer, receivedAt: number): void;
+  closed(cause: string, malformed: boolean): void;
+}
+
+/** One TCP or TLS connection, as whole OpenFlow messages. What is sent in one turn of the loop is one write. */
+export class Wire {
+  readonly socket: Socket;
+  private readonly listener: WireListener;
+  private readonly framer = new Framer();
+  private queued: Buffer[] = [];
+  private cause: string | undefined;
+
+  constructor(socket: Socket, listener: WireListener) {
+    this.socket = socket;
+    this.listener = listener;
+    socket.setNoDelay(true);
+    socket.on('data', (chunk: Buffer) => this.dispatch(() => this.framer.push(chunk)));
+    socket.on('error', (error) => this.close(error.message));
+    socket.on('close', () => this.close('the peer closed the connection'));
+  }
+
+  get closedBecause(): string | undefined {
+    return this.cause;
+  }
+
+  /** Whether the peer is behind, so that what can wait should. */
+  get isCongested(): boolean {
+    return this.socket.writableNeedDrain;
+  }
+
+  write(raw: Buffer): void {
+    if (this.cause === undefined && this.queued.push(raw) === 1) process.nextTick(() => this.flush());
+  }
+
+  flush(): void {
+    const [first, second] = this.queued;
+    if (!first) return;
+    this.socket.write(second ? Buffer.concat(this.queued) : first);
+    this.queued = [];
+    if (this.socket.writableLength > MAX_UNSENT_BYTES) this.close('the peer stopped reading');
+  }
+
+  close(cause: string, malformed = false): void {
+    if (this.cause !== undefined) return;
+    this.cause = cause;
+    this.flush();
+    this.socket.end();
+    setTimeout(() => this.socket.destroy(), LINGER_MS).unref();
+    this.listener.closed(cause, malformed);
+  }
+
+  /** Hands the listener a message that was read before it was listening. */
+  deliver(raw: Buffer): void {
+    this.dispatch(() => [raw]);
+  }
+
+  private dispatch(messages: () => Buffer[]): void {
+    const receivedAt = performance.now();
+    try {
+      for (const raw of this.cause === undefined ? messages() : []) {
+        if (this.cause === undefined) this.listener.message(raw, receivedAt);
+      }
+    } catch (error) {
+      if (!(error instanceof MalformedMessage)) throw error;
+      this.close(`malformed OpenFlow message: ${error.message}`, true);
+    }
+  }
+}

@@ -1,0 +1,80 @@
+import { randomInt } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { endsOf, otherEnd, type Data, type Event, type Port } from '@linkvet/events';
+import type { Edge } from '../edge.ts';
+import type { PortOperations } from '../peers/port-operations.ts';
+import { allFinished, troubleOf } from '../trouble.ts';
+import { crosses, PATIENT } from './crossing.ts';
+
+/** Autonegotiation and link training take seconds on hardware. */
+const RETURN_TIMEOUT_MS = 20_000;
+const SLACK_MS = 2_000;
+const LEASE_MS = 40_000;
+
+type Command = Event<'flap.requested'>;
+type Observed = Data<'flap.observed'>;
+
+function msSince(start: number): number {
+  return Math.round((performance.now() - start) * 10) / 10;
+}
+
+/** A link that came up just now cannot have been in use. */
+async function trafficOn(near: PortOperations, far: PortOperations, negligiblePackets: number): Promise<number> {
+  const fresh = await Promise.all([near.cameUpJustNow(), far.cameUpJustNow()]);
+  return fresh.includes(true) ? 0 : near.measureTraffic(negligiblePackets);
+}
+
+async function flap(edge: Edge, command: Command, shut: Port, observed: Observed): Promise<void> {
+  const { link, attempt, windowMs, holdMs } = command.data;
+  const watched = otherEnd(link, shut);
+  const [near, far] = [edge.reach.port(shut), edge.reach.port(watched)];
+  const cause = { id: command.id, trace: command.trace };
+  try {
+    await near.shut({ link, attempt, cause, maxMs: windowMs + holdMs + SLACK_MS });
+    observed.shut = shut;
+    const shutAt = performance.now();
+    if (await far.awaitCarrierLoss(windowMs)) {
+      observed.farDownMs = msSince(shutAt);
+      if (holdMs > 0) await sleep(holdMs * (0.25 + 0.75 * Math.random()));
+      observed.farStayedDown = await far.hasStayedDark();
+    }
+  } finally {
+    await near.restore(cause);
+  }
+  const restoredAt = performance.now();
+  if ((await allFinished([near.awaitUp(RETURN_TIMEOUT_MS), far.awaitUp(RETURN_TIMEOUT_MS)])).includes(false)) return;
+  observed.upMs = msSince(restoredAt);
+  // A switch may report the shut only now, after its port already looked up again.
+  for (let tries = 0; tries < 3 && !observed.returned; tries++) {
+    if (tries > 0) await allFinished([near.awaitUp(SLACK_MS), far.awaitUp(SLACK_MS)]);
+    const crossing = allFinished([crosses(edge, shut, watched, PATIENT), crosses(edge, watched, shut, PATIENT)]);
+    const directions = await crossing.catch((error: unknown) => void troubleOf(error));
+    if (directions?.includes(false)) return;
+    observed.returned = directions !== undefined;
+  }
+}
+
+export async function runFlap(edge: Edge, command: Command): Promise<void> {
+  const { link, attempt, ticket, windowMs, maxPacketsPerSecond } = command.data;
+  const shut = command.data.shut ?? endsOf(link)[randomInt(2) as 0 | 1];
+  const ends = [edge.reach.port(shut), edge.reach.port(otherEnd(link, shut))] as const;
+  const reserved: PortOperations[] = [];
+  const observed: Observed = {
+    ...{ link, attempt, ticket, trouble: null, shut: null, packetsPerSecond: null },
+    ...{ farDownMs: null, farStayedDown: false, upMs: null, returned: false },
+  };
+  try {
+    // A named end means that the link has been flapped in this attempt already.
+    if (!command.data.shut) observed.packetsPerSecond = await trafficOn(...ends, maxPacketsPerSecond);
+    if ((observed.packetsPerSecond ?? 0) <= maxPacketsPerSecond) {
+      await allFinished(ends.map((end) => end.reserve(windowMs + LEASE_MS).then(() => reserved.push(end))));
+      await flap(edge, command, shut, observed);
+    }
+  } catch (error) {
+    observed.trouble = troubleOf(error);
+  } finally {
+    // First, so that the log shows a port that stayed down before it shows the flap that looked fine.
+    await Promise.allSettled(reserved.map((end) => end.release()));
+  }
+  edge.reporter.report({ type: 'flap.observed', data: observed }, command);
+}

@@ -1,0 +1,149 @@
+import { randomBytes, randomInt } from 'node:crypto';
+import { endsOf, type Event, type LinkId, type Port, type ProbeRun, type Train } from '@linkvet/events';
+import { formatMac } from '@linkvet/lldp';
+import type { Edge } from '../edge.ts';
+import type { PortOperations } from '../peers/port-operations.ts';
+import type { Copy, Harvest, Launch } from '../switch/bouncer.ts';
+import type { Traffic } from '../switch/counters.ts';
+import { FULL_PROBE_BYTES, SMALL_PROBE_BYTES } from '../switch/probe-frame.ts';
+import { allFinished, troubleOf } from '../trouble.ts';
+import { crosses, THOROUGH } from './crossing.ts';
+
+const BOUNCES = { min: 4, max: 7 };
+const TRAIN_WAIT_MS = 250;
+/** Two VLAN tags, or a frame check sequence, may come or go on an honest link. */
+const SIZE_TOLERANCE_BYTES = 8;
+const MAX_TTL_DROP = 255;
+
+type Side = 0 | 1;
+
+function describeTrain(from: Port, launch: Launch, nearEnd: Harvest | undefined, farEnd: Harvest | undefined): Train {
+  const copiesAt = (end: Harvest | undefined): Copy[] =>
+    end?.copies.filter(({ train }) => train === launch.train) ?? [];
+  const [near, far] = [copiesAt(nearEnd), copiesAt(farEnd)];
+  const drop = ({ ttl }: Copy): number => (ttl > 2 * launch.bounces ? MAX_TTL_DROP : 2 * launch.bounces - ttl);
+  return {
+    from,
+    bounces: launch.bounces,
+    sizeBytes: launch.sizeBytes,
+    near: near.map(drop),
+    far: far.map(drop),
+    resized: [...near, ...far].filter(({ sizeBytes }) => Math.abs(sizeBytes - launch.sizeBytes) > SIZE_TOLERANCE_BYTES)
+      .length,
+    firstUs: near[0]?.afterUs ?? 0,
+    lastUs: near.at(-1)?.afterUs ?? 0,
+    controlRttUs: nearEnd?.controlRttUs ?? 0,
+  };
+}
+
+/** The trains of one link, between arming its two ends and taking their rules away again. */
+class Probing {
+  hasReturned = false;
+  private readonly link: LinkId;
+  private readonly ends: [Port, Port];
+  private readonly ports: [PortOperations, PortOperations];
+  private readonly probe = formatMac(Buffer.concat([Buffer.of(0x06), randomBytes(5)]));
+  private readonly launches: { side: Side; launch: Launch }[] = [];
+  private readonly readCounters: boolean;
+  private trafficBefore: Traffic | undefined;
+  private sizeBytes = FULL_PROBE_BYTES;
+
+  constructor({ reach }: Edge, link: LinkId, readCounters: boolean) {
+    this.link = link;
+    this.ends = endsOf(link);
+    this.ports = [reach.port(this.ends[0]), reach.port(this.ends[1])];
+    this.readCounters = readCounters;
+  }
+
+  async arm(): Promise<void> {
+    const [a, b] = this.ports;
+    [this.trafficBefore] = await allFinished([
+      this.traffic(),
+      a.armProbe(this.probe, this.ends[1]),
+      b.armProbe(this.probe, this.ends[0]),
+    ]);
+  }
+
+  /** The side and the length are random, so that a relay cannot answer ahead of time. */
+  async runTrain(): Promise<void> {
+    const side = randomInt(2) as Side;
+    const bounces = randomInt(BOUNCES.min, BOUNCES.max + 1);
+    const launch = {
+      probe: this.probe,
+      train: this.launches.length,
+      bounces,
+      sizeBytes: this.sizeBytes,
+      waitMs: TRAIN_WAIT_MS,
+    };
+    this.launches.push({ side, launch });
+    if (await this.ports[side].launchProbe(launch)) this.hasReturned = true;
+    else this.sizeBytes = this.sizeBytes === FULL_PROBE_BYTES ? SMALL_PROBE_BYTES : FULL_PROBE_BYTES;
+  }
+
+  async selfTest(): Promise<void> {
+    await allFinished(this.ports.map((port) => port.selfTestProbe(this.probe)));
+  }
+
+  /** A run with an end that cannot be heard has no trains: half the copies would look like tampering. */
+  async finish(): Promise<ProbeRun> {
+    const harvest = (port: PortOperations): Promise<Harvest | undefined> =>
+      port.harvestProbe(this.probe, this.readCounters).catch((error: unknown) => void troubleOf(error));
+    const [a, b, after] = await Promise.all([harvest(this.ports[0]), harvest(this.ports[1]), this.traffic()]);
+    const before = this.trafficBefore;
+    const trains = this.launches.map(({ side, launch }) =>
+      describeTrain(this.ends[side], launch, side ? b : a, side ? a : b),
+    );
+    return {
+      link: this.link,
+      trains: a && b ? trains : [],
+      ruleHits: typeof a?.ruleHits === 'number' && typeof b?.ruleHits === 'number' ? a.ruleHits + b.ruleHits : null,
+      otherBytesPerSecond: before && after ? otherBytesPerSecond(before, after) : null,
+    };
+  }
+
+  private async traffic(): Promise<Traffic | undefined> {
+    return this.readCounters ? this.ports[0].readTraffic().catch((error: unknown) => void troubleOf(error)) : undefined;
+  }
+}
+
+function otherBytesPerSecond(before: Traffic, after: Traffic): number {
+  // A probe that was still on the wire at either reading is not traffic.
+  const bytes = Math.max(after.bytes - before.bytes - 4 * FULL_PROBE_BYTES, 0);
+  return Math.round((1000 * bytes) / Math.max(after.readAt - before.readAt, 1));
+}
+
+export async function runProbe(edge: Edge, command: Event<'probe.requested'>): Promise<void> {
+  const { link, attempt, ticket, trains, reference: referenceLink, readCounters } = command.data;
+  const probing = new Probing(edge, link, readCounters);
+  const reference = referenceLink ? new Probing(edge, referenceLink, false) : undefined;
+  let trouble: string | null = null;
+  let discoveryCrosses: boolean | null = null;
+  try {
+    let referenceTrouble: string | undefined;
+    const spare = (error: unknown): void => void (referenceTrouble = troubleOf(error));
+    await allFinished([probing.arm(), reference?.arm().catch(spare) ?? Promise.resolve()]);
+    for (let train = 0; train < trains; train++) {
+      await probing.runTrain();
+      if (!referenceTrouble) await reference?.runTrain().catch(spare);
+    }
+    if (!probing.hasReturned) {
+      const [a, b] = endsOf(link);
+      const [, there, back] = await allFinished([
+        probing.selfTest(),
+        crosses(edge, a, b, THOROUGH),
+        crosses(edge, b, a, THOROUGH),
+      ]);
+      discoveryCrosses = there && back;
+    }
+  } catch (error) {
+    trouble = troubleOf(error);
+  }
+  const [run, referenceRun = null] = await Promise.all([probing.finish(), reference?.finish()]);
+  edge.reporter.report(
+    {
+      type: 'probe.observed',
+      data: { link, attempt, ticket, trouble, run, reference: referenceRun, discoveryCrosses },
+    },
+    command,
+  );
+}
