@@ -1,3 +1,4 @@
+import { VERIFIERS } from '@linkvet/events';
 import { listenAddress, peerAddress } from './address.ts';
 import { commaSeparated, oneOf, onOrOff, path, secret, someOf, unsetBy, url, type Kind } from './kinds.ts';
 import { byteSize, duration, wholeNumber } from './quantities.ts';
@@ -14,17 +15,6 @@ export interface Setting<Value = unknown> {
   /** Has a _FILE variable and no flag, since every user of a machine can read a command line. */
   readonly isSecret?: true;
 }
-
-export const VERIFIER_NAMES = [
-  'hmac',
-  'bidirectional',
-  'known-links',
-  'latency',
-  'flood',
-  'port-flap',
-  'correlation',
-  'flow-audit',
-] as const;
 
 const WEB_SCHEMES = ['http', 'https'];
 const postgresUrl = url(['postgres', 'postgresql'], 'postgres://user:password@host/linkvet');
@@ -59,9 +49,9 @@ export const SETTINGS = {
   guard: { name: 'guard', kind: unsetBy('off', peerAddress), default: 'off', help: 'The controller to protect' },
   verifiers: {
     name: 'verifiers',
-    kind: unsetBy('default', someOf(VERIFIER_NAMES, 'hmac')),
+    kind: unsetBy('default', someOf(VERIFIERS, 'hmac')),
     otherwise: 'the default policy',
-    help: `Run and require exactly these, and always hmac: ${VERIFIER_NAMES.join(', ')}`,
+    help: `Run and require exactly these, and always hmac: ${VERIFIERS.join(', ')}`,
   },
   installMissing: {
     name: 'install-missing',
