@@ -6,7 +6,11 @@ const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as { dependenc
 // The workspaces are bundled so that linkvet installs as one package. Its dependencies stay packages of their own.
 rmSync('dist', { recursive: true, force: true });
 await build({
-  entryPoints: { linkvet: 'libs/cli/src/main.ts', 'lab-agent': 'libs/lab/src/ovs/agent-main.ts' },
+  entryPoints: {
+    linkvet: 'libs/cli/src/main.ts',
+    'lab-agent': 'libs/lab/src/ovs/agent-main.ts',
+    'inventory-worker': 'services/api/src/inventory/worker-main.ts',
+  },
   outdir: 'dist',
   bundle: true,
   splitting: true,

@@ -31,7 +31,7 @@ export interface FabricView {
   readonly shutPorts: ReadonlySet<string>;
   readonly switches: Pick<Switches, 'get' | 'all' | 'port' | 'isUp'>;
   readonly links: Omit<Links, 'decide' | 'sight' | 'addVerdict' | 'forget' | 'snapshot'>;
-  readonly inventory: Pick<Inventory, 'plan' | 'importId' | 'nameOf' | 'resolve' | 'at' | 'listing'>;
+  readonly inventory: Pick<Inventory, 'plan' | 'importId' | 'nameOf' | 'resolve' | 'resolverFor' | 'at' | 'listing'>;
   readonly latencies: Pick<Latencies, 'of' | 'population'>;
   readonly notices: Pick<Notices, 'alerts' | 'neighbours'>;
 }

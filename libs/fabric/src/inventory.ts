@@ -58,6 +58,13 @@ export class Inventory {
     return named.length === 1 && named[0] ? { dpid, port: named[0].port } : undefined;
   }
 
+  /** Resolves ends as an inventory with these names would. */
+  resolverFor(names: CablingPlan['switches']): (end: PlannedEnd) => Port | undefined {
+    const other = new Inventory(this.switches);
+    other.replace({ switches: names, links: [] }, null);
+    return (end) => other.resolve(end);
+  }
+
   /** The planned link of a port. One with an end that does not resolve vouches for nothing. */
   at(port: Port): { link: LinkId; planned: PlannedLink } | undefined {
     if (this.byEnd.size === 0) return undefined;

@@ -12,6 +12,8 @@ import { OpenStreams } from './http/streams.ts';
 import { LiveFabric } from './live-fabric.ts';
 import { Publisher } from './publisher.ts';
 import { applySettings } from './start-up.ts';
+import type { WebhookTarget } from './webhook/post.ts';
+import { startWebhook, type Webhook } from './webhook/webhook.ts';
 
 export interface ApiOptions {
   bus: Bus;
@@ -21,7 +23,7 @@ export interface ApiOptions {
   /** Replaces the inventory at start-up. Without it, the inventory stays as it is. */
   inventory?: CablingPlan;
   databaseUrl?: string;
-  webhook?: { url: string; secret: string };
+  webhook?: WebhookTarget;
   /** `/readyz` needs this too. */
   isSystemReady?: () => boolean;
   limits?: Partial<Limits>;
@@ -48,21 +50,28 @@ export async function startApi(options: ApiOptions): Promise<RunningApi> {
   const context = { bus, log: bus.telemetry.log, live, publisher, streams, databaseUrl };
   const app = await createServer({ ...context, isReady: () => isReady() && isSystemReady() }, options.tokens, limits);
 
+  let webhook: Webhook | undefined;
   const following = live.follow(stopping.signal);
   const broken = brokenBy(following);
   async function stop(): Promise<void> {
     stopping.abort();
     streams.endAll();
     publisher.stop();
-    await app.close();
+    await Promise.all([app.close(), webhook?.stop()]);
     await following.catch(() => undefined);
+  }
+
+  async function unlessEnded(step: Promise<void>): Promise<void> {
+    await Promise.race([step, following, starting.aborted || once(starting, 'abort')]);
+    starting.throwIfAborted();
   }
 
   try {
     const address = await listenOn(app, options.listen);
-    const loaded = live.load(starting).then(() => applySettings(bus, live, options));
-    await Promise.race([loaded, following, once(starting, 'abort')]);
-    starting.throwIfAborted();
+    await unlessEnded(live.load(starting));
+    // Only now: the backlog is not news, and what the settings bring about is.
+    webhook = options.webhook && (await startWebhook(bus, live, options.webhook));
+    await unlessEnded(applySettings(bus, live, options));
     isStarted = true;
     return { address, fabric: live.fabric, broken, isReady, stop };
   } catch (error) {

@@ -1,1 +1,14 @@
 export { startApi, type ApiOptions, type RunningApi } from './api.ts';
+export type { ProblemBody } from './http/problems.ts';
+export type { Difference } from './inventory/diff.ts';
+export type { LinkActionResult, RotationResult, UnblockResult } from './routes/actions.ts';
+export type { GroupView } from './routes/groups.ts';
+export type { DiffPage } from './routes/inventory-diff.ts';
+export type { AdoptResult, ImportResult } from './routes/inventory.ts';
+export type { NeighbourView } from './routes/neighbours.ts';
+export type { Status } from './routes/status.ts';
+export type { AlertView } from './views/alert.ts';
+export type { BlockView } from './views/block.ts';
+export type { LinkDetail } from './views/link-detail.ts';
+export type { LinkView } from './views/link.ts';
+export type { SwitchDetail, SwitchView } from './views/switch.ts';

@@ -4,6 +4,13 @@ import type { Follower } from '@linkvet/runtime';
 
 type EventListener = (event: Event, sequence: number) => void;
 
+/** These change nothing in the fabric, but show that the arbiter has heard an operator. */
+const ALSO_HEARD: readonly EventType[] = ['link.reopened', 'crossing.requested'];
+
+export const LINK_CHANGES: readonly EventType[] = ['link.decided', 'link.forgotten'];
+/** What decides how names resolve. */
+export const NAME_CHANGES: readonly EventType[] = ['switch.connected', 'port.changed', 'inventory.committed'];
+
 /** The fabric as the bus has it now, and word of each change. */
 export class LiveFabric {
   readonly fabric: FabricView;
@@ -30,7 +37,7 @@ export class LiveFabric {
 
   /** Resolves when `signal` aborts. */
   follow(signal: AbortSignal): Promise<void> {
-    return this.follower.follow({ types: ['link.reopened'], onEvent: (...change) => this.tell(...change) }, signal);
+    return this.follower.follow({ types: ALSO_HEARD, onEvent: (...change) => this.tell(...change) }, signal);
   }
 
   async load(signal: AbortSignal): Promise<void> {
@@ -42,7 +49,7 @@ export class LiveFabric {
     return this.follower.reached(sequence);
   }
 
-  /** Hears the events that change the fabric, and `link.reopened`, once applied. Gives a function that stops it. */
+  /** Hears each event that changes the fabric, once it is applied. Gives a function that stops it. */
   onEvent(listener: EventListener): () => void {
     this.listeners.add(listener);
     return () => this.listeners.delete(listener);
@@ -60,7 +67,7 @@ export class LiveFabric {
 
   private tell(event: Event, sequence: number): void {
     this.changedAt.set(event.type, ++this.applied);
-    this.lastChange = sequence;
+    if (!ALSO_HEARD.includes(event.type)) this.lastChange = sequence;
     for (const listener of this.listeners) listener(event, sequence);
   }
 }

@@ -1,5 +1,6 @@
 import { Outbox, type Bus } from '@linkvet/bus';
 import type { Draft, Event, Unsent } from '@linkvet/events';
+import { z } from 'zod';
 import { within } from './deadline.ts';
 import { ApiProblem } from './http/problems.ts';
 import type { LiveFabric } from './live-fabric.ts';
@@ -7,11 +8,15 @@ import type { LiveFabric } from './live-fabric.ts';
 const ACCEPT_WITHIN_MS = 3_000;
 const EFFECT_WITHIN_MS = 2_000;
 
-export interface Published {
-  /** The id of the last event. */
-  readonly event: string;
-  /** Whether its effect was seen. If not, it follows when the service concerned has read the event. */
-  readonly applied: boolean;
+export const publishedSchema = z.object({
+  event: z.string().describe('The id of the event that records it'),
+  applied: z.boolean().describe('Whether the effect was seen. If not, it follows when the service or switch is back'),
+});
+
+export type Published = z.infer<typeof publishedSchema>;
+
+export function statusOf({ applied }: Pick<Published, 'applied'>): 200 | 202 {
+  return applied ? 200 : 202;
 }
 
 /**

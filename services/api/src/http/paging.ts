@@ -5,7 +5,7 @@ export const MAX_LIMIT = 1_000;
 /** A cursor is the sort key of the last item given, so changes between pages neither repeat nor skip the others. */
 const cursor = z
   .string()
-  .max(512)
+  .max(4_096)
   .refine((text) => text !== '' && cursorFor(keyIn(text)) === text, 'pass the "next" of the page before, unchanged');
 
 export const pageQuery = {

@@ -20,7 +20,7 @@ export const PROBLEMS = {
   'unsupported-media-type': { status: 415, title: 'The body is of a type that the route does not take' },
   'rate-limited': { status: 429, title: 'Too many requests' },
   'too-many-streams': { status: 429, title: 'Too many streams are open' },
-  'import-running': { status: 429, title: 'Another change to the inventory is running' },
+  'inventory-busy': { status: 429, title: 'Too much work on the inventory is waiting' },
   internal: { status: 500, title: 'linkvet failed, and has logged the cause' },
   'not-ready': { status: 503, title: 'linkvet is not ready' },
   'bus-unavailable': { status: 503, title: 'NATS cannot be reached, and nothing was changed' },

@@ -1,8 +1,16 @@
 import type { Routes } from '../context.ts';
+import { actionRoutes } from './actions.ts';
 import { alertRoutes } from './alerts.ts';
 import { blockRoutes } from './blocks.ts';
+import { groupRoutes } from './groups.ts';
 import { healthRoutes } from './health.ts';
+import { inventoryDiffRoutes } from './inventory-diff.ts';
+import { inventoryRoutes } from './inventory.ts';
 import { linkRoutes } from './links.ts';
+import { neighbourRoutes } from './neighbours.ts';
+import { statusRoutes } from './status.ts';
+import { switchRoutes } from './switches.ts';
+import { topologyRoutes } from './topology.ts';
 
 /** Served without a token. */
 // prettier-ignore
@@ -16,4 +24,12 @@ export const GUARDED_ROUTES: readonly Routes[] = [
   linkRoutes,
   alertRoutes,
   blockRoutes,
+  switchRoutes,
+  neighbourRoutes,
+  groupRoutes,
+  statusRoutes,
+  actionRoutes,
+  topologyRoutes,
+  inventoryRoutes,
+  inventoryDiffRoutes,
 ];

@@ -1,14 +1,16 @@
-import { dpidSchema, LINK_STATES } from '@linkvet/events';
+import { dpidSchema, LINK_STATES, type LinkId } from '@linkvet/events';
 import type { LinkRecord } from '@linkvet/fabric';
 import { z } from 'zod';
 import type { Routes } from '../context.ts';
 import { nextSchema, pageQuery } from '../http/paging.ts';
 import { sendBody } from '../http/replies.ts';
-import { findBridges } from '../views/bridges.ts';
+import { LINK_CHANGES } from '../live-fabric.ts';
+import { findLink, linkParameter } from '../naming.ts';
+import { findBridges, verifiedLinks } from '../views/bridges.ts';
+import { linkDetail, linkDetailSchema } from '../views/link-detail.ts';
 import { LinkList } from '../views/link-list.ts';
 import { linkSchema } from '../views/link.ts';
 
-const LINK_CHANGES = ['link.decided', 'link.forgotten'] as const;
 const MAX_CACHED_PAGES = 32;
 
 const listSchema = {
@@ -23,19 +25,29 @@ const listSchema = {
   response: { 200: z.object({ links: z.array(linkSchema), next: nextSchema }) },
 };
 
+const detailSchema = {
+  summary: 'Show one link, with the verdicts of its latest attempt',
+  tags: ['links'],
+  params: linkParameter,
+  response: { 200: linkDetailSchema },
+};
+
 export const linkRoutes: Routes = (app, { live }) => {
   const list = new LinkList(live);
   const pages = live.cached(LINK_CHANGES, () => new Map<string, Buffer>());
-  const bridges = live.cached(LINK_CHANGES, ({ links }) =>
-    findBridges(links.all().flatMap(({ link, state }) => (state === 'verified' ? [link] : []))),
-  );
+  const bridges = live.cached(LINK_CHANGES, (fabric) => findBridges(verifiedLinks(fabric)));
+  const safeToRemove = (link: LinkId): boolean => !bridges().has(link);
 
   app.get('/v1/links', { schema: listSchema }, ({ url, query }, reply) => {
     const isWanted = ({ link, state }: LinkRecord): boolean =>
       state === (query.state ?? state) && link.includes(query.dpid ?? '');
-    const page = pages().get(url) ?? list.page(query, isWanted, query.include && ((link) => !bridges().has(link)));
+    const page = pages().get(url) ?? list.page(query, isWanted, query.include && safeToRemove);
     if (pages().size >= MAX_CACHED_PAGES) pages().clear();
     pages().set(url, page);
     sendBody(reply, 'application/json', page);
   });
+
+  app.get('/v1/links/:link', { schema: detailSchema }, ({ params }) =>
+    linkDetail(findLink(live.fabric, params.link), live.fabric, safeToRemove),
+  );
 };

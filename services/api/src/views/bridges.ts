@@ -1,4 +1,5 @@
 import { endsOf, type LinkId } from '@linkvet/events';
+import type { FabricView } from '@linkvet/fabric';
 
 interface Node {
   readonly edges: { link: LinkId; to: Node }[];
@@ -6,6 +7,10 @@ interface Node {
   order: number;
   /** The earliest node that its subtree reaches without the link that the walk came by. */
   low: number;
+}
+
+export function verifiedLinks({ links }: FabricView): LinkId[] {
+  return links.all().flatMap(({ link, state }) => (state === 'verified' ? [link] : []));
 }
 
 function nodesOf(links: readonly LinkId[]): Iterable<Node> {

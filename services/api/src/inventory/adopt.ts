@@ -1,0 +1,53 @@
+import { hash } from 'node:crypto';
+import { endsOf, type CablingPlan } from '@linkvet/events';
+import { isStanding, type FabricView, type LinkRecord } from '@linkvet/fabric';
+import { z } from 'zod';
+import { sortedBy } from '../http/paging.ts';
+import { linkOrder } from '../views/link-list.ts';
+import { linkSchema, linkView } from '../views/link.ts';
+import { asPlanned, describePlanned, indexPlan, type PlanIndex } from './plan-index.ts';
+import { forEachYielding } from './slices.ts';
+
+export const adoptionSchema = z.object({
+  adopted: z.array(linkSchema),
+  skipped: z.array(z.object({ link: linkSchema, cause: z.string() })),
+  fingerprint: z.string().describe('Stands for the adopted links. Pass it as `expect` to adopt exactly these'),
+});
+
+export type Adoption = z.infer<typeof adoptionSchema>;
+
+function obstacle({ link, state }: LinkRecord, { links }: FabricView, inventory: PlanIndex): string | undefined {
+  if (state !== 'verified' && state !== 'held') return `It is ${state}`;
+  const [planned] = inventory.rivalsOf(inventory.entryFor(asPlanned(link)));
+  if (planned) return `The inventory has ${describePlanned(planned.planned)}`;
+  if (endsOf(link).every((end) => links.holder(end) === link)) return undefined;
+  const rival = endsOf(link)
+    .flatMap((end) => links.at(end))
+    .find((other) => other.link !== link && isStanding(other));
+  return rival && `It shares a port with ${rival.link}`;
+}
+
+/** Adds to the inventory those of `candidates` that are verified or held, and that nothing else contradicts. */
+export async function proposeAdoption(
+  fabric: FabricView,
+  candidates: readonly LinkRecord[],
+): Promise<{ adoption: Adoption; plan: CablingPlan }> {
+  const { switches, links } = fabric.inventory.plan;
+  const inventory = await indexPlan(fabric, { switches, links });
+  const { adopted, skipped }: Omit<Adoption, 'fingerprint'> = { adopted: [], skipped: [] };
+  await forEachYielding(
+    sortedBy(candidates, ({ link }) => linkOrder(link)),
+    ({ link }) => {
+      const record = fabric.links.get(link);
+      if (!record || inventory.twinOf(inventory.entryFor(asPlanned(link)))) return;
+      const cause = obstacle(record, fabric, inventory);
+      if (cause) skipped.push({ link: linkView(record), cause });
+      else adopted.push(linkView(record));
+    },
+  );
+  const ids = adopted.map(({ id }) => id);
+  return {
+    adoption: { adopted, skipped, fingerprint: hash('sha256', ids.join(), 'hex').slice(0, 16) },
+    plan: { switches, links: [...links, ...ids.map(asPlanned)] },
+  };
+}

@@ -1,0 +1,115 @@
+import { linkIdSchema, plannedLinkSchema, runsUnder, type CablingPlan, type PlannedLink } from '@linkvet/events';
+import { isStanding, type FabricView } from '@linkvet/fabric';
+import { MAX_LINKS, MAX_SWITCH_NAMES } from '@linkvet/inventory';
+import { InputError, quoted } from '@linkvet/text';
+import { z } from 'zod';
+import { ApiProblem } from '../http/problems.ts';
+import { asPlanned, describePlanned, indexPlan, type PlanIndex } from './plan-index.ts';
+import { forEachYielding } from './slices.ts';
+
+const MAX_LISTED = 1_000;
+const listed = <Item extends z.ZodType>(item: Item): z.ZodArray<Item> =>
+  z.array(item).describe(`The first ${MAX_LISTED}`);
+
+export const changesSchema = z.object({
+  counts: z.record(z.enum(['links', 'added', 'removed', 'changed', 'unresolved', 'cut']), z.int()),
+  added: listed(plannedLinkSchema),
+  removed: listed(plannedLinkSchema),
+  changed: listed(plannedLinkSchema),
+  cut: listed(linkIdSchema).describe('Links on the network, so far not rejected, that this inventory rejects'),
+});
+
+export type Changes = z.infer<typeof changesSchema>;
+
+export interface Proposal {
+  readonly plan: CablingPlan;
+  readonly changes: Changes;
+  readonly isSame: boolean;
+}
+
+const EMPTY: CablingPlan = { switches: [], links: [] };
+
+function refuse(conflicts: string[]): void {
+  if (conflicts.length === 0) return;
+  const { message, problems } = new InputError(conflicts.map((conflict) => ({ message: conflict })));
+  throw new ApiProblem('inventory-conflict', message, problems);
+}
+
+function joinNames(base: CablingPlan, incoming: CablingPlan): CablingPlan['switches'] {
+  const dpids = new Map(base.switches.map(({ name, dpid }) => [name, dpid]));
+  const renamed = incoming.switches.filter(({ name, dpid }) => (dpids.get(name) ?? dpid) !== dpid);
+  refuse(
+    renamed.map(({ name, dpid }) => `${quoted(name)} is ${dpids.get(name)} in the inventory, and ${dpid} in the file`),
+  );
+  return [...base.switches, ...incoming.switches.filter(({ name }) => !dpids.has(name))];
+}
+
+async function addLinks(index: PlanIndex, links: readonly PlannedLink[]): Promise<void> {
+  const conflicts: string[] = [];
+  await forEachYielding(links, (planned) => {
+    const entry = index.entryFor(planned);
+    const [rival] = index.rivalsOf(entry);
+    if (entry.portKeys[0] === entry.portKeys[1]) conflicts.push(`${describePlanned(planned)} links a port to itself`);
+    else if (rival) conflicts.push(`${describePlanned(planned)} shares a port with ${describePlanned(rival.planned)}`);
+    else index.put(entry);
+  });
+  refuse(conflicts);
+}
+
+/** What `known-links` would say under the new inventory. An operator's approval outranks it. */
+async function findCut(fabric: FabricView, index: PlanIndex): Promise<string[]> {
+  const cut: string[] = [];
+  if (!runsUnder(fabric.policy, 'known-links')) return cut;
+  await forEachYielding(fabric.links.all(), (record) => {
+    if (!isStanding(record) || record.basis === 'operator') return;
+    const entry = index.entryFor(asPlanned(record.link));
+    const isContradicted = index.rivalsOf(entry).some(({ link }) => link);
+    if (isContradicted || (fabric.policy.strict && !index.twinOf(entry))) cut.push(record.link);
+  });
+  return cut;
+}
+
+/** The inventory that `incoming` would make, in place of the present one or on top of it. Changes nothing. */
+export async function propose(
+  fabric: FabricView,
+  incoming: CablingPlan,
+  { merge }: { merge: boolean },
+): Promise<Proposal> {
+  const current = fabric.inventory.plan;
+  const base = merge ? current : EMPTY;
+  const switches = joinNames(base, incoming);
+  const after = await indexPlan(fabric, { switches, links: base.links });
+  await addLinks(after, incoming.links);
+  const entries = after.entries();
+  if (entries.length > MAX_LINKS) refuse([`together they pass the limit of ${MAX_LINKS} links`]);
+  if (switches.length > MAX_SWITCH_NAMES)
+    refuse([`together they pass the limit of ${MAX_SWITCH_NAMES} named switches`]);
+
+  const before = await indexPlan(fabric, current);
+  const [added, removed, changed]: [PlannedLink[], PlannedLink[], PlannedLink[]] = [[], [], []];
+  let isRespelled = JSON.stringify(switches) !== JSON.stringify(current.switches);
+  await forEachYielding(before.entries(), (entry) => after.twinOf(entry) ?? removed.push(entry.planned));
+  await forEachYielding(entries, (entry) => {
+    const [old, planned] = [before.twinOf(entry)?.planned, entry.planned];
+    if (!old) added.push(planned);
+    else if (old.kind !== planned.kind || old.latencyClass !== planned.latencyClass) changed.push(planned);
+    else isRespelled ||= describePlanned(old) !== describePlanned(planned);
+  });
+  const cut = await findCut(fabric, after);
+
+  const unresolved = entries.filter(({ link }) => !link).length;
+  const counts = {
+    links: entries.length,
+    added: added.length,
+    removed: removed.length,
+    changed: changed.length,
+    unresolved,
+    cut: cut.length,
+  };
+  const first = <Item>(items: Item[]): Item[] => items.slice(0, MAX_LISTED);
+  return {
+    plan: { switches, links: entries.map(({ planned }) => planned) },
+    changes: { counts, added: first(added), removed: first(removed), changed: first(changed), cut: first(cut) },
+    isSame: !isRespelled && added.length + removed.length + changed.length === 0,
+  };
+}

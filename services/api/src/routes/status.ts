@@ -1,0 +1,87 @@
+import { LINK_STATES, policySchema, type LinkState } from '@linkvet/events';
+import type { FabricView } from '@linkvet/fabric';
+import { z } from 'zod';
+import type { Routes } from '../context.ts';
+import { ROLES } from '../http/auth.ts';
+import { sendBody } from '../http/replies.ts';
+import { LINK_CHANGES } from '../live-fabric.ts';
+import { confirmedBlocks } from '../views/block.ts';
+import { isoTime, timeSchema } from '../views/time.ts';
+
+const statusSchema = z
+  .object({
+    role: z.enum(ROLES).describe('What the token of this request may do'),
+    revision: z.int().describe('Changes whenever the fabric does'),
+    now: timeSchema.describe('On the clock that stamps events'),
+    ready: z.boolean(),
+    busConnected: z.boolean().describe('If not, the lists show the last that was known'),
+    policy: policySchema,
+    keyEpoch: z.int(),
+    counts: z.object({
+      links: z.record(z.enum(LINK_STATES), z.int()),
+      switches: z.object({ connected: z.int(), disconnected: z.int() }),
+      alerts: z.int(),
+      blocks: z.int(),
+      neighbours: z.int(),
+      inventoryLinks: z.int(),
+    }),
+  })
+  .meta({ id: 'Status' });
+
+export type Status = z.infer<typeof statusSchema>;
+
+const schema = {
+  summary: 'Show the policy and count what there is',
+  tags: ['system'],
+  response: { 200: statusSchema },
+};
+const documentSchema = {
+  summary: 'Get this API as an OpenAPI document',
+  tags: ['system'],
+  response: { 200: z.looseObject({}) },
+};
+
+function countLinks({ links }: FabricView): Record<LinkState, number> {
+  const counts = { pending: 0, verified: 0, held: 0, rejected: 0, down: 0 };
+  for (const { state } of links.all()) counts[state]++;
+  return counts;
+}
+
+function countSwitches({ switches }: FabricView): Status['counts']['switches'] {
+  const connected = switches.all().filter((each) => each.connected).length;
+  return { connected, disconnected: switches.all().length - connected };
+}
+
+export const statusRoutes: Routes = (app, { live, bus, isReady }) => {
+  const { fabric } = live;
+  const links = live.cached(LINK_CHANGES, countLinks);
+  const switches = live.cached(['switch.connected', 'switch.disconnected'], countSwitches);
+  const alerts = live.cached(['alert.raised'], ({ notices }) => notices.alerts().length);
+  const neighbours = live.cached(['neighbour.seen'], ({ notices }) => notices.neighbours().length);
+  const blocks = live.cached(['rules.confirmed'], confirmedBlocks);
+
+  app.get('/v1/status', { schema }, ({ role }) => {
+    const now = bus.clock.now();
+    return {
+      role,
+      revision: live.revision,
+      now: isoTime(now),
+      ready: isReady(),
+      busConnected: bus.isConnected,
+      policy: fabric.policy,
+      keyEpoch: fabric.epochs.current,
+      counts: {
+        links: links(),
+        switches: switches(),
+        alerts: alerts(),
+        blocks: blocks().filter(({ expiresAt }) => expiresAt > now).length,
+        neighbours: neighbours(),
+        inventoryLinks: fabric.inventory.plan.links.length,
+      },
+    };
+  });
+
+  app.get('/v1/openapi.json', { schema: documentSchema }, (_request, reply) =>
+    sendBody(reply, 'application/json', JSON.stringify(app.swagger())),
+  );
+};

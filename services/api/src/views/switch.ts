@@ -1,0 +1,70 @@
+import { CATALOGUE, portKey } from '@linkvet/events';
+import type { FabricView, PortRecord, SwitchRecord } from '@linkvet/fabric';
+import { z } from 'zod';
+import { labelOf } from '../naming.ts';
+import { isoTime, timeSchema } from './time.ts';
+
+const reported = CATALOGUE['switch.connected'].schema;
+
+export const switchSchema = reported
+  .omit({ session: true, ports: true })
+  .extend({
+    name: z.string().nullable().describe('From the inventory, or else as the switch reports it'),
+    label: z.string().describe('Its name if no other switch has that, or else its dpid'),
+    connected: z.boolean(),
+    since: timeSchema,
+    portCount: z.int(),
+    portsUp: z.int(),
+    verifiedLinks: z.int(),
+    audit: CATALOGUE['switch.audited'].schema.omit({ dpid: true }).nullable(),
+    trouble: z.string().nullable().describe('Why it did not take the rules or groups of linkvet'),
+  })
+  .meta({ id: 'Switch' });
+
+export const switchDetailSchema = switchSchema
+  .extend({
+    ports: z.array(
+      reported.shape.ports.element.extend({
+        link: z.string().nullable().describe('Its verified link'),
+        shutByLinkvet: z.boolean(),
+      }),
+    ),
+  })
+  .meta({ id: 'SwitchDetail' });
+
+export type SwitchView = z.infer<typeof switchSchema>;
+export type SwitchDetail = z.infer<typeof switchDetailSchema>;
+
+export function presentPorts({ ports }: SwitchRecord): PortRecord[] {
+  return Object.values(ports).filter(({ status }) => status !== 'gone');
+}
+
+export function switchView(record: SwitchRecord, fabric: FabricView): SwitchView {
+  const { dpid, connected, edge, address, description, features, audit } = record;
+  const ports = presentPorts(record);
+  return {
+    dpid,
+    name: fabric.inventory.nameOf(dpid),
+    label: labelOf(fabric, dpid),
+    connected,
+    since: isoTime(record.changedAt),
+    edge,
+    address,
+    description,
+    features,
+    portCount: ports.length,
+    portsUp: connected ? ports.filter(({ status }) => status === 'up').length : 0,
+    verifiedLinks: fabric.links.idsOn(dpid).filter((link) => fabric.links.get(link)?.state === 'verified').length,
+    audit: audit && { outcome: audit.outcome, code: audit.code, message: audit.message },
+    trouble: record.rulesTrouble ?? record.groups?.trouble ?? null,
+  };
+}
+
+export function switchDetail(record: SwitchRecord, fabric: FabricView): SwitchDetail {
+  const ports = presentPorts(record).map(({ port, name, mac, status }) => {
+    const end = { dpid: record.dpid, port };
+    const link = fabric.links.verifiedAt(end) ?? null;
+    return { port, name, mac, status, link, shutByLinkvet: fabric.shutPorts.has(portKey(end)) };
+  });
+  return { ...switchView(record, fabric), ports };
+}
