@@ -1,0 +1,193 @@
+import { Bus, EVENT_STREAM, randomId, STATE_STREAM, StreamLost, subjects } from '@linkvet/bus';
+import { inventoryEvents, stamp, type CablingPlan, type Draft, type Event } from '@linkvet/events';
+import { startThrowawayNats, startThrowawayPostgres } from '@linkvet/local-stack';
+import type { ThrowawayDatabase, ThrowawayNats, ThrowawayPostgres } from '@linkvet/local-stack';
+import { chainHash, Database, GENESIS, migrate, readHead, roleOf, SET_ASIDE_SLOTS } from '@linkvet/store';
+import { createTelemetry } from '@linkvet/telemetry';
+import { Keyring } from '@linkvet/token';
+import { afterAll, afterEach, beforeAll, beforeEach, expect, test, vi } from 'vitest';
+import { discardBrokenStreams, startRecorder, type RunningRecorder } from './index.ts';
+
+const keyring = new Keyring('s'.repeat(32));
+const PATIENTLY = { timeout: 60_000, interval: 20 };
+const planOf = (links: number): CablingPlan => ({
+  switches: [{ name: 'nul\0', dpid: '0000000000000001' }],
+  links: Array.from({ length: links }, (_, index) => ({
+    a: { switch: 'spine', port: index + 1 },
+    b: { switch: `leaf${index}`, port: 1 },
+    kind: 'direct',
+  })),
+});
+
+let postgres: ThrowawayPostgres;
+let nats: ThrowawayNats;
+let urls: ThrowawayDatabase;
+let database: Database;
+let bus: Bus;
+let cleanUps: (() => Promise<unknown>)[];
+
+async function connect(): Promise<Bus> {
+  const provision = { replicas: 1, maxBytes: 2 ** 26 };
+  const made = await Bus.connect({ url: nats.url, name: 'test', telemetry: createTelemetry('silent'), provision });
+  cleanUps.push(() => made.close(0));
+  return made;
+}
+
+async function record(replicated = false): Promise<RunningRecorder> {
+  const recorder = await startRecorder({ bus, databaseUrl: urls.serviceUrl, keyring, replicated });
+  cleanUps.push(() => recorder.stop());
+  return recorder;
+}
+
+function publish(drafts: Draft[]): Promise<number> {
+  for (const draft of drafts) bus.outbox('api').publish(draft);
+  return bus.outbox('api').flushed();
+}
+
+const range = (from: number, to: number): string[] => Array.from({ length: to - from }, (_, n) => String(from + n));
+const requests = (actors: string[]): Draft[] =>
+  actors.map((actor) => ({ type: 'rotation.requested', data: { actor } }));
+
+/** Also checks the positions and the chain. */
+async function storedEvents(): Promise<Event[]> {
+  const rows = await database.rows<{ position: number; hash: string; body: string }>(
+    `SELECT position, encode(hash, 'hex') AS hash, body FROM events ORDER BY position`,
+  );
+  let { hash } = GENESIS;
+  expect(rows).toEqual(rows.map(({ body }, n) => ({ position: n + 1, hash: (hash = chainHash(hash, body)), body })));
+  return rows.map(({ body }) => JSON.parse(body) as Event);
+}
+
+const actors = async (): Promise<string[]> =>
+  (await storedEvents()).map(({ type, data }) => ('actor' in data ? data.actor : type));
+
+async function replaceStreams(): Promise<void> {
+  await Promise.all([EVENT_STREAM, STATE_STREAM].map((name) => bus.admin.streams.delete(name)));
+  bus = await connect();
+}
+
+beforeAll(async () => void (postgres = await startThrowawayPostgres()));
+afterAll(() => postgres.close());
+beforeEach(async () => {
+  [nats, urls] = await Promise.all([startThrowawayNats(), postgres.createDatabase()]);
+  await migrate({ ownerUrl: urls.ownerUrl, serviceRole: roleOf(urls.serviceUrl) });
+  database = new Database(urls.ownerUrl);
+  cleanUps = [() => nats.close(), () => database.close()];
+  bus = await connect();
+});
+afterEach(async () => {
+  for (const cleanUp of cleanUps.reverse()) await cleanUp();
+});
+
+test('stores the bytes that were published, once, though they come again after a restart', async () => {
+  const event = stamp({ type: 'rotation.requested', data: { actor: 'é "\\ \0 😀' } }, randomId(), 'api', null);
+  const json = JSON.stringify(event).replace(',', ',\t\r ');
+  for (let copy = 0; copy < 2; copy++) {
+    const recorder = await record();
+    const { seq } = await bus.jetStream.publish(subjects.events('api'), `${event.type} lane 1 0 ${json}`);
+    await recorder.recorded(seq);
+    await recorder.stop();
+  }
+  const [stored] = await storedEvents();
+  expect(await database.rows('SELECT body FROM events')).toEqual([
+    { body: `${json.slice(0, -1)},"at":${stored!.at}}` },
+  ]);
+});
+
+test('sets invalid events aside in a bounded table, and goes on', async () => {
+  const recorder = await record();
+  await bus.jetStream.publish(subjects.events('api'), range(0, 1_500).join('\0\n'));
+  await recorder.recorded(await publish(requests(['after'])));
+  expect(await actors()).toEqual(['after']);
+  expect((await readHead(database)).setAside).toBe(1_500);
+  expect(await database.rows('SELECT FROM set_aside')).toHaveLength(SET_ASIDE_SLOTS);
+});
+
+test('holds while Postgres is down, says so once, and catches up', async () => {
+  const warn = vi.spyOn(bus.telemetry.log, 'warn');
+  const recorder = await record();
+  await recorder.recorded(await publish(requests(range(0, 10))));
+  await postgres.stop();
+  const last = await publish(requests(range(10, 3_000)));
+  await expect.poll(() => recorder.isReady(), PATIENTLY).toBe(false);
+  await postgres.start();
+  await recorder.recorded(last);
+  await expect.poll(() => recorder.isReady(), PATIENTLY).toBe(true);
+  expect(await actors()).toEqual(range(0, 3_000));
+  expect(warn).toHaveBeenCalledTimes(1);
+});
+
+test('goes on through a restart of NATS', async () => {
+  const recorder = await record();
+  await recorder.recorded(await publish(requests(['before'])));
+  await nats.nodes[0]!.kill();
+  await nats.nodes[0]!.start();
+  await recorder.recorded(await publish(requests(['after'])));
+  expect(await actors()).toEqual(['before', 'after']);
+});
+
+test('recorders that all believe they lead neither repeat an event nor fork the chain', async () => {
+  const [recorder] = await Promise.all([record(), record(), record()]);
+  for (let from = 0; from < 2_000; from += 20) await publish(requests(range(from, from + 20)));
+  await recorder.recorded(await bus.head());
+  expect(await actors()).toEqual(range(0, 2_000));
+});
+
+test('a replica takes over from one that leaves', async () => {
+  const replicas = await Promise.all([record(true), record(true)]);
+  for (const round of [0, 1, 2]) {
+    await replicas.shift()!.stop();
+    await replicas[0]!.recorded(await publish(requests([String(round)])));
+    replicas.push(await record(true));
+  }
+  expect(await actors()).toEqual(range(0, 3));
+});
+
+test('gives a replaced stream the inventory, even one whose import spanned a restart', async () => {
+  const drafts = inventoryEvents(planOf(500), randomId(), 'operator');
+  for (const part of [drafts.slice(0, 1), drafts.slice(1)]) {
+    const recorder = await record();
+    await recorder.recorded(await publish(part));
+    await recorder.stop();
+  }
+  await replaceStreams();
+  await (await record()).recorded(0);
+  const after = (await storedEvents()).slice(drafts.length);
+  expect(after.map(({ type }) => type)).toEqual(['log.restarted', ...drafts.map(({ type }) => type)]);
+  expect(after.flatMap(({ data }) => ('links' in data ? data.links : []))).toEqual(planOf(500).links);
+});
+
+test('leaves the inventory of a replaced stream alone', async () => {
+  const first = await record();
+  await first.recorded(await publish(inventoryEvents(planOf(1), randomId(), 'old')));
+  await first.stop();
+  await replaceStreams();
+  await publish(inventoryEvents(planOf(2), randomId(), 'new'));
+  await (await record()).recorded(0);
+  expect(await actors()).toEqual(['inventory.staged', 'old', 'log.restarted', 'inventory.staged', 'new']);
+});
+
+test('says in the log that the stream was trimmed past it', async () => {
+  await publish(requests(['lost']));
+  const last = await publish(requests(['kept']));
+  await bus.admin.streams.purge(EVENT_STREAM, { seq: last });
+  await (await record()).recorded(last);
+  expect(await actors()).toEqual(['log.restarted', 'kept']);
+});
+
+test.each([
+  ['is behind the log', 'sequence = sequence + 1'],
+  ['has given the last number to another message', 'sequence_at = sequence_at - 1000'],
+])('a stream that %s stops the recorder until it is discarded', async (_name, change) => {
+  const first = await record();
+  await first.recorded(await publish(requests(['before'])));
+  await first.stop();
+  expect(await discardBrokenStreams(bus, urls.serviceUrl)).toBeUndefined();
+
+  await database.rows(`UPDATE log_head SET ${change}`);
+  expect(await (await record()).broken).toBeInstanceOf(StreamLost);
+  expect(await discardBrokenStreams(bus, urls.serviceUrl)).toMatch(/has lost message/);
+  bus = await connect();
+  await (await record()).recorded(await publish(requests(['after'])));
+  expect(await actors()).toEqual(['before', 'log.restarted', 'after']);
+});
