@@ -8,6 +8,7 @@ rmSync('dist', { recursive: true, force: true });
 await build({
   entryPoints: {
     linkvet: 'libs/cli/src/main.ts',
+    'edge-worker': 'libs/cli/src/system/edge-worker.ts',
     'lab-agent': 'libs/lab/src/ovs/agent-main.ts',
     'inventory-worker': 'services/api/src/inventory/worker-main.ts',
   },

@@ -1,8 +1,10 @@
 import { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
+import { addRunCommand } from './commands/run.ts';
+import { addUpCommand } from './commands/up.ts';
 
 /** Each file in commands/ declares its flags, and loads what does the work only when it runs. */
-const COMMANDS: ((program: Command) => void)[] = [];
+const COMMANDS: ((program: Command) => void)[] = [addUpCommand, addRunCommand];
 
 export function createProgram(): Command {
   const program = new Command('linkvet')

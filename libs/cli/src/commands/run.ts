@@ -1,0 +1,34 @@
+import { addSettingFlags, FLAG_KEYS, loadSettings, type FlagKey } from '@linkvet/config';
+import { SERVICES, type Service } from '@linkvet/events';
+import { Argument, type Command } from 'commander';
+import { addExamples } from '../terminal/help.ts';
+
+const NOT_FOR_RUN: FlagKey[] = ['data', 'installMissing', 'url'];
+
+async function run(service: Service, command: Command): Promise<void> {
+  const { settings } = await loadSettings(command);
+  const [{ createTelemetry }, { serve }, { startService }] = await Promise.all([
+    import('@linkvet/telemetry'),
+    import('../system/lifetime.ts'),
+    import('../system/one-service.ts'),
+  ]);
+  const telemetry = createTelemetry(settings.logLevel);
+  await serve(telemetry.log, (signal) => startService(service, settings, telemetry, signal));
+  // Checks that were cut short may still hold timers.
+  process.exit();
+}
+
+export function addRunCommand(program: Command): void {
+  const command = program
+    .command('run')
+    .description('Run one replica of one service against an existing NATS and Postgres')
+    .addArgument(new Argument('<SERVICE>', 'The service').choices(SERVICES))
+    .action((service: Service) => run(service, command));
+  addSettingFlags(
+    command,
+    FLAG_KEYS.filter((key) => !NOT_FOR_RUN.includes(key)),
+  );
+  addExamples(command, {
+    'LINKVET_NATS_URL=nats://127.0.0.1:4222 linkvet run latency': 'Add a replica of the latency verifier',
+  });
+}

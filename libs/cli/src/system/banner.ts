@@ -1,0 +1,25 @@
+import { formatAddress, type Address, type Settings } from '@linkvet/config';
+import { secretPath } from '@linkvet/local-stack';
+import { printable } from '@linkvet/text';
+import type { LocalSystem } from './local-system.ts';
+
+function reachable({ host, port }: Address): string {
+  return formatAddress({ host: host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host, port });
+}
+
+/** The token rides in the fragment, which a browser sends to no server. */
+export function loginAddress({ http, token }: LocalSystem): string {
+  return `http://${reachable(http)}/#token=${encodeURIComponent(token)}`;
+}
+
+export function describeSystem(system: LocalSystem, settings: Settings): string[] {
+  const target = `${settings.tlsCert ? 'ssl' : 'tcp'}:${reachable(system.openflow)}`;
+  return [
+    `linkvet is up${settings.monitor ? ', in monitor mode' : ''}.`,
+    `  Switches   ovs-vsctl set-controller BRIDGE ${target}`,
+    ...(settings.guard ? [`  Guarding   ${formatAddress(settings.guard)}`] : []),
+    `  Dashboard  ${loginAddress(system)}`,
+    `  Data       ${printable(system.data)}`,
+    ...(settings.token ? [] : [`  Token      ${printable(secretPath(system.data, 'token'))}`]),
+  ];
+}

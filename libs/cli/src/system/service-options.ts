@@ -1,0 +1,46 @@
+import type { ApiOptions } from '@linkvet/api';
+import type { StreamLimits } from '@linkvet/bus';
+import type { Settings } from '@linkvet/config';
+import type { EdgeOptions } from '@linkvet/edge';
+import type { CablingPlan } from '@linkvet/events';
+import { readFileBytes, readTextFile } from '@linkvet/text';
+import { policyOf } from '../policy.ts';
+import { printWarning } from '../terminal/index.ts';
+
+const MAX_PEM_BYTES = 1024 * 1024;
+
+export type EdgeSettings = Pick<EdgeOptions, 'listen' | 'tls'>;
+export type ApiSettings = Pick<ApiOptions, 'listen' | 'policy' | 'inventory' | 'webhook'>;
+
+export function streamLimitsOf({ natsReplicas, streamMaxBytes }: Settings): StreamLimits {
+  return { replicas: natsReplicas, maxBytes: streamMaxBytes };
+}
+
+export async function edgeSettingsOf({ openflow, tlsCert, tlsKey, tlsCa }: Settings): Promise<EdgeSettings> {
+  const read = (path: string): Promise<string> => readTextFile(path, MAX_PEM_BYTES);
+  const tls =
+    tlsCert && tlsKey && tlsCa
+      ? { cert: await read(tlsCert), key: await read(tlsKey), ca: await read(tlsCa) }
+      : undefined;
+  return { listen: openflow, tls };
+}
+
+async function readPlan(fileName: string, { bareDpids }: Settings): Promise<CablingPlan> {
+  const { MAX_INVENTORY_BYTES, parseInventory } = await import('@linkvet/inventory');
+  const { switches, links, warnings } = parseInventory(await readFileBytes(fileName, MAX_INVENTORY_BYTES), {
+    fileName,
+    bareDpids,
+  });
+  warnings.forEach(printWarning);
+  return { switches: Object.entries(switches).map(([name, dpid]) => ({ name, dpid })), links: [...links] };
+}
+
+export async function apiSettingsOf(settings: Settings): Promise<ApiSettings> {
+  const { http, inventory, webhookUrl: url, webhookSecret: secret } = settings;
+  return {
+    listen: http,
+    policy: policyOf(settings),
+    inventory: inventory === undefined ? undefined : await readPlan(inventory, settings),
+    webhook: url && secret ? { url, secret } : undefined,
+  };
+}
