@@ -1,0 +1,59 @@
+import { linkId, samePort, type Port } from '@linkvet/events';
+import type { FabricView } from '@linkvet/fabric';
+
+export interface Outcome {
+  verdict: string;
+  /** The verifier that decided. */
+  by: string | null;
+  reason: string;
+}
+
+/** Gives the outcome once the fabric shows the right one. */
+export type Expectation = (fabric: FabricView) => Outcome | undefined;
+
+export function isBlocked({ switches }: FabricView, { dpid, port }: Port): boolean {
+  return switches.get(dpid)?.blocks.some((block) => block.port === port) ?? false;
+}
+
+export function verified(link: string): Expectation {
+  return ({ links }) => {
+    const record = links.get(link);
+    return record?.state === 'verified' ? { verdict: 'verified', by: record.basis, reason: record.message } : undefined;
+  };
+}
+
+export function rejected(a: Port, b: Port): Expectation {
+  return ({ links }) => {
+    const record = links.get(linkId(a, b));
+    const [reason] = record?.state === 'rejected' ? record.reasons : [];
+    return reason && { verdict: 'rejected', by: reason.verifier, reason: reason.message };
+  };
+}
+
+export function blocked(port: Port): Expectation {
+  return (fabric) => {
+    const alert = fabric.notices.alerts().find((each) => each.dpid === port.dpid && each.port === port.port);
+    return alert && isBlocked(fabric, port)
+      ? { verdict: 'blocked', by: alert.verifier, reason: alert.message }
+      : undefined;
+  };
+}
+
+export function reported(dpid: string): Expectation {
+  return ({ notices }) => {
+    const alert = notices.alerts().find((each) => each.dpid === dpid && each.port === null);
+    return alert && { verdict: 'reported', by: alert.verifier, reason: alert.message };
+  };
+}
+
+export function leftAlone(port: Port): Expectation {
+  return (fabric) => {
+    const neighbour = fabric.notices.neighbours().find(({ entered }) => samePort(entered, port));
+    if (!neighbour || blocked(port)(fabric)) return undefined;
+    return {
+      verdict: 'left alone',
+      by: 'hmac',
+      reason: `Recorded as the neighbour ${neighbour.systemName ?? neighbour.chassisId}`,
+    };
+  };
+}

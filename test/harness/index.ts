@@ -1,0 +1,5 @@
+export * from './api-client.ts';
+export * from './cli.ts';
+export * from './local-linkvet.ts';
+export * from './trial.ts';
+export * from './until.ts';
