@@ -11,8 +11,8 @@ interface Command<Type extends EventType> {
   /** The edge that holds this switch runs the command. */
   dpid(event: Event<Type>): string;
   run(session: Session, event: Event<Type>): Promise<void>;
-  /** How many may run at once. */
-  turns?: Turns;
+  /** The queue that it waits in, if any. */
+  turns?(event: Event<Type>): Turns;
 }
 
 type Commands = { [Type in EventType]?: Command<Type> };
@@ -21,6 +21,7 @@ const ofSwitch = ({ data }: { data: { dpid: string } }): string => data.dpid;
 const ofFirstEnd = ({ data }: { data: { link: string } }): string => endsOf(data.link)[0].dpid;
 
 function commandTable(): Commands {
+  const [probes, loneProbes, bursts] = [new Turns(256), new Turns(1), new Turns(8)];
   return {
     'rules.requested': { dpid: ofSwitch, run: ({ rules }, event) => rules.install(event.data, event) },
     'flows.requested': { dpid: ofSwitch, run: ({ flows }, event) => flows.read(event) },
@@ -28,9 +29,13 @@ function commandTable(): Commands {
       dpid: ({ data }) => otherEnd(data.link, data.from).dpid,
       run: ({ edge }, event) => runCrossing(edge, event),
     },
-    'probe.requested': { dpid: ofFirstEnd, run: ({ edge }, event) => runProbe(edge, event), turns: new Turns(256) },
+    'probe.requested': {
+      dpid: ofFirstEnd,
+      run: ({ edge }, event) => runProbe(edge, event),
+      turns: ({ data }) => (data.alone ? loneProbes : probes),
+    },
     'flap.requested': { dpid: ofFirstEnd, run: ({ edge }, event) => runFlap(edge, event) },
-    'bursts.requested': { dpid: ofFirstEnd, run: ({ edge }, event) => runBursts(edge, event), turns: new Turns(8) },
+    'bursts.requested': { dpid: ofFirstEnd, run: ({ edge }, event) => runBursts(edge, event), turns: () => bursts },
   };
 }
 
@@ -56,6 +61,6 @@ export class Dispatcher {
       if (this.edge.bus.clock.now() <= expiresAt && !this.edge.isStopping) return command.run(session, event);
       this.edge.log.debug({ type: event.type, trace_id: event.trace }, 'a command expired');
     };
-    session.background(command.turns ? command.turns.take(run) : run());
+    session.background(command.turns?.(event).take(run) ?? run());
   }
 }

@@ -21,9 +21,12 @@ export function latencyClassOf(link: LinkId, { inventory }: FabricView): string 
   return listing.planned.latencyClass ?? (listing.planned.kind === 'indirect' ? link : 'default');
 }
 
-/** The spread of links on one kind of cable can be near zero, so a fence keeps both a margin and a ratio. */
+/**
+ * The spread of links on one kind of cable can be near zero, so a fence keeps a margin. On a slow software switch it
+ * keeps a ratio too, since a round trip there takes one pass of the switch's loop or two, by the order of its ports.
+ */
 export function fenceAbove(figureUs: number, { policy }: FabricView): number {
-  return Math.round(Math.max(figureUs + policy.latencyFloorUs, 2 * figureUs));
+  return Math.round(Math.max(figureUs + policy.latencyFloorUs, 3 * figureUs - policy.latencyFloorUs));
 }
 
 function quantile(figures: readonly Figure[], count: number, fraction: number): number {

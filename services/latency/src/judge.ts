@@ -11,6 +11,9 @@ const MAX_ROUNDS = 24;
 const WAIT_FOR_PEERS_MS = 200;
 const WAIT_ALONE_MS = 1_500;
 
+/** With more links than this starting together, the checks themselves slow the switches by more than a relay would. */
+const THRONG = 24;
+
 export interface Judged {
   inquiry: Inquiry;
   /** Undefined while more probes are needed. */
@@ -32,6 +35,20 @@ function fenceFor(
   // Figures taken while many links started together are too high. A reference probed just now corrects them.
   const isRough = baseline.source !== 'settled' && referenceUs !== null;
   return isRough ? Math.min(baseline.fenceUs, fenceAbove(referenceUs, fabric)) : baseline.fenceUs;
+}
+
+/**
+ * In a cold start no figure means much, so a link only has to be no slower than its switches are at that moment.
+ * It is judged again once the network is quiet, and nothing measured now enters the settled baseline.
+ */
+function coldFenceUs(
+  link: LinkRecord,
+  baseline: Baseline | undefined,
+  { run }: Data<'probe.observed'>,
+  { links }: FabricView,
+): number {
+  const isCold = link.state === 'pending' && baseline?.source !== 'settled' && links.pendingCount > THRONG;
+  return isCold ? 2 * run.answerUs : 0;
 }
 
 function mustWait(link: LinkRecord, baseline: Baseline | undefined, waitedMs: number): boolean {
@@ -59,6 +76,14 @@ export function judgeRound(
     ...(fenceUs !== null && { fenceUs }),
     ...(baseline && { baselineUs: baseline.medianUs, baselineLinks: baseline.links }),
   };
+  const coldUs = coldFenceUs(link, baseline, observed, fabric);
+  if (bestUs !== null && bestUs <= coldUs) {
+    const message = `A round trip takes ${formatUs(bestUs)} while the network starts; it will be timed again when quiet`;
+    return {
+      inquiry,
+      finding: { outcome: 'pass', code: 'provisional', message, numbers: { bounceUs: bestUs, fenceUs: coldUs } },
+    };
+  }
   if (bestUs !== null && bestUs <= (fenceUs ?? Infinity)) {
     // No fence can lie below the floor, so a link that fast need not wait for one.
     if (bestUs > fabric.policy.latencyFloorUs && mustWait(link, baseline, now - inquiry.startedAt)) return { inquiry };

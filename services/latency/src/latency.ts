@@ -7,7 +7,7 @@ import { doubt, openInquiry, type Inquiry } from './inquiry.ts';
 import { judgeRound } from './judge.ts';
 import { hasShifted, isPeriodic, isQuiet, pauseBeforeNextRoundMs, probeRequest, refreshDelayMs } from './probing.ts';
 
-const ANSWER_TIMEOUT_MS = 20_000;
+const ANSWER_TIMEOUT_MS = 10_000;
 const MAX_POSTPONEMENTS = 8;
 /** A link's figure is the lowest of this many periodic samples, so only a lasting change can raise it. */
 const SAMPLES_KEPT = 4;
@@ -28,11 +28,9 @@ type Inquiring = Timing & Required<Pick<Timing, 'inquiry'>>;
 const UNTIMED: Timing = { samplesUs: [], refreshes: 0, postponements: 0 };
 
 function probe(state: Inquiring, link: LinkRecord, context: Context): Step<Timing> {
-  const { id, at } = context.cause;
-  return {
-    state: { ...state, ticket: id, wakeAt: at + ANSWER_TIMEOUT_MS },
-    events: [probeRequest(link, state.inquiry, context)],
-  };
+  const request = probeRequest(link, state.inquiry, state.inquiry.purpose !== 'verdict', context);
+  const { ticket, expiresAt } = request.data;
+  return { state: { ...state, ticket, wakeAt: expiresAt + ANSWER_TIMEOUT_MS }, events: [request] };
 }
 
 function inquire(
@@ -103,7 +101,7 @@ function observe(
   const next = { ...state, inquiry: { ...state.inquiry, ...inquiry }, ticket: undefined };
   if (finding) return conclude(next, link, finding, context);
 
-  const pauseMs = pauseBeforeNextRoundMs(inquiry);
+  const pauseMs = pauseBeforeNextRoundMs(key, inquiry, fabric);
   const step =
     pauseMs === 0 ? probe(next, link, context) : { state: { ...next, wakeAt: cause.at + pauseMs }, events: [] };
   // While there is no baseline, the links being checked are each other's measure.

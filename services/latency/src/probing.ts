@@ -12,9 +12,15 @@ const QUIET_AFTER_MS = 250;
 const REFRESH_DELAYS_MS = [QUIET_AFTER_MS, 20_000];
 const REFRESH_PERIOD_MS = 900_000;
 const REFRESH_PACE_MS = 10;
+const QUEUE_LIFETIME_MS = 120_000;
 const ENOUGH_TRANSITS = 5;
 
-export function probeRequest(link: LinkRecord, inquiry: Inquiry, { fabric, cause }: Context): Draft<'probe.requested'> {
+export function probeRequest(
+  link: LinkRecord,
+  inquiry: Inquiry,
+  alone: boolean,
+  { fabric, cause }: Context,
+): Draft<'probe.requested'> {
   const baseline = baselineFor(link.link, fabric);
   const isCrowded = fabric.links.pendingCount > CROWD;
   const isSuspect = inquiry.rounds >= 2 && !isCrowded && (inquiry.bestUs ?? Infinity) > (baseline?.fenceUs ?? 0) / 2;
@@ -25,16 +31,20 @@ export function probeRequest(link: LinkRecord, inquiry: Inquiry, { fabric, cause
       link: link.link,
       attempt: link.attempt,
       ticket: cause.id,
-      expiresAt: cause.at + COMMAND_LIFETIME_MS,
+      expiresAt: cause.at + (alone ? QUEUE_LIFETIME_MS : COMMAND_LIFETIME_MS),
+      alone,
       trains: inquiry.rounds === 0 ? 2 : isSuspect ? 6 : 3,
       reference: isSuspect || needsCorrecting ? (baseline?.reference ?? null) : null,
-      readCounters: inquiry.rounds > 0 || link.state === 'verified',
+      readCounters: inquiry.rounds > 0,
     },
   };
 }
 
-export function pauseBeforeNextRoundMs({ rounds }: Inquiry): number {
-  return rounds < 2 ? 0 : backoffMs(25, rounds - 2, 400);
+/** Links that retry together slow each other down again, so a crowd spreads out further with each round. */
+export function pauseBeforeNextRoundMs(link: LinkId, { rounds }: Inquiry, { links }: FabricView): number {
+  const pauseMs = rounds < 2 ? 0 : backoffMs(25, rounds - 2, 400);
+  if (links.pendingCount <= CROWD) return pauseMs;
+  return pauseMs + (hashKey(`${link} ${rounds}`) % backoffMs(4 * links.pendingCount, rounds - 1, 20_000));
 }
 
 export function isQuiet({ links }: FabricView, now: number): boolean {

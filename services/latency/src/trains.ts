@@ -22,9 +22,10 @@ function read(train: Train, switchesHitMore: boolean): Reading {
   if (train.resized > 0 || (far.length === 0 && !switchesHitMore)) return { kind: 'tampered' };
   if (!isUnbroken(near, 1) || !isUnbroken(far, 0) || far.length < near.length) return { kind: 'ragged' };
 
-  const boundUs = Math.max(train.lastUs - train.controlRttUs, 0) / near.length;
-  const spanUs = near.length > 1 ? (train.lastUs - train.firstUs) / (near.length - 1) : boundUs;
-  return { kind: 'timed', boundUs: Math.round(boundUs), spanUs: Math.round(spanUs) };
+  // Copies that are read together make the span too short. A control channel never yet seen idle does so to the mean.
+  const meanUs = Math.round(Math.max(train.lastUs - train.controlRttUs, 0) / near.length);
+  const spanUs = near.length > 1 ? Math.round((train.lastUs - train.firstUs) / (near.length - 1)) : meanUs;
+  return { kind: 'timed', boundUs: Math.max(meanUs, spanUs), spanUs };
 }
 
 /** The time of one round trip over the link, for each train of a run. */

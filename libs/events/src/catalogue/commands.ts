@@ -20,6 +20,7 @@ export const commands = {
     trains: z.int().min(1).max(16),
     reference: linkIdSchema.nullable(),
     readCounters: z.boolean(),
+    alone: z.boolean().describe('Wait for other such probes to finish, so that they do not slow each other'),
   }),
   'flap.requested': entry(['port-flap'], 'Shut one end of a link, watch the other, and restore it', {
     ...aboutAttempt,

@@ -28,6 +28,7 @@ const probeRun = z.object({
   link: linkIdSchema,
   trains: z.array(train).max(64),
   ruleHits: count.nullable().describe('The packet counters of both probe rules, added up'),
+  answerUs: z.number().describe('How long the switches took to confirm the probe rules and their removal, at most'),
   otherBytesPerSecond: z.number().nullable().describe('Traffic on the link besides the probes'),
 });
 

@@ -46,6 +46,7 @@ class Probing {
   private readonly launches: { side: Side; launch: Launch }[] = [];
   private readonly readCounters: boolean;
   private trafficBefore: Traffic | undefined;
+  private answerMs = 0;
   private sizeBytes = FULL_PROBE_BYTES;
 
   constructor({ reach }: Edge, link: LinkId, readCounters: boolean) {
@@ -57,11 +58,13 @@ class Probing {
 
   async arm(): Promise<void> {
     const [a, b] = this.ports;
+    const askedAt = performance.now();
     [this.trafficBefore] = await allFinished([
       this.traffic(),
       a.armProbe(this.probe, this.ends[1]),
       b.armProbe(this.probe, this.ends[0]),
     ]);
+    this.answerMs = performance.now() - askedAt;
   }
 
   /** The side and the length are random, so that a relay cannot answer ahead of time. */
@@ -88,6 +91,7 @@ class Probing {
   async finish(): Promise<ProbeRun> {
     const harvest = (port: PortOperations): Promise<Harvest | undefined> =>
       port.harvestProbe(this.probe, this.readCounters).catch((error: unknown) => void troubleOf(error));
+    const askedAt = performance.now();
     const [a, b, after] = await Promise.all([harvest(this.ports[0]), harvest(this.ports[1]), this.traffic()]);
     const before = this.trafficBefore;
     const trains = this.launches.map(({ side, launch }) =>
@@ -97,6 +101,7 @@ class Probing {
       link: this.link,
       trains: a && b ? trains : [],
       ruleHits: typeof a?.ruleHits === 'number' && typeof b?.ruleHits === 'number' ? a.ruleHits + b.ruleHits : null,
+      answerUs: Math.round(1000 * Math.max(this.answerMs, performance.now() - askedAt)),
       otherBytesPerSecond: before && after ? otherBytesPerSecond(before, after) : null,
     };
   }
