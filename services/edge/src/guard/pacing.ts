@@ -1,0 +1,55 @@
+import type { Socket } from 'node:net';
+import type { Session } from '../switch/session.ts';
+import type { Transactions } from './transactions.ts';
+
+const MESSAGES_PER_BARRIER = 1_024;
+const MAX_OPEN_BARRIERS = 3;
+/** An error can come long after its request, as when a bundle is committed. */
+const IDS_KEPT = 4_096;
+
+/**
+ * Most messages get no reply, so only a barrier shows that the switch is done with them. One after every so many
+ * lets their ids be forgotten, and keeps the controller from queueing much ahead of linkvet's own messages.
+ */
+export class Pacing {
+  private readonly session: Session;
+  private readonly transactions: Transactions;
+  private sinceBarrier = 0;
+  private openBarriers = 0;
+  private paused: Socket | undefined;
+
+  constructor(session: Session, transactions: Transactions) {
+    this.session = session;
+    this.transactions = transactions;
+    session.channel.wire.socket.on('drain', () => this.resume());
+  }
+
+  /** Counts a message from `controller` that has gone to the switch. */
+  count(controller: Socket): void {
+    if (++this.sinceBarrier === MESSAGES_PER_BARRIER) this.session.background(this.confirm());
+    if (this.isSwitchBehind) this.paused = controller.pause();
+  }
+
+  private get isSwitchBehind(): boolean {
+    return this.openBarriers >= MAX_OPEN_BARRIERS || this.session.channel.wire.isCongested;
+  }
+
+  private async confirm(): Promise<void> {
+    const { issued } = this.transactions.xids;
+    this.sinceBarrier = 0;
+    this.openBarriers++;
+    try {
+      await this.session.channel.barrier();
+    } finally {
+      this.openBarriers--;
+      this.transactions.forgetUpTo(issued - IDS_KEPT);
+      this.resume();
+    }
+  }
+
+  private resume(): void {
+    if (this.isSwitchBehind) return;
+    this.paused?.resume();
+    this.paused = undefined;
+  }
+}

@@ -1,0 +1,45 @@
+import { COUNTER_UNAVAILABLE, decode, encode, HEADER_BYTES, withoutEntries, xidOf } from '@linkvet/openflow';
+import { isOwnCookie, isOwnGroup } from '../openflow/ownership.ts';
+
+const MultipartKind = { FLOW: 1, AGGREGATE: 2 } as const;
+
+export function withoutOwnEntries(reply: Buffer): Buffer {
+  return withoutEntries(reply, { flow: isOwnCookie, group: isOwnGroup });
+}
+
+function withKind(request: Buffer, kind: number): Buffer {
+  if (request.length >= HEADER_BYTES + 2) request.writeUInt16BE(kind, HEADER_BYTES);
+  return request;
+}
+
+/** No request can ask for the sum of all rules but ours. The two kinds share a body, so the guard does the sum. */
+export function asFlowStatsRequest(aggregateRequest: Buffer): Buffer {
+  return withKind(aggregateRequest, MultipartKind.FLOW);
+}
+
+export function asAggregateRequest(flowStatsRequest: Buffer): Buffer {
+  return withKind(flowStatsRequest, MultipartKind.AGGREGATE);
+}
+
+function sum(total: bigint, count: bigint): bigint {
+  const isUnknown = total === COUNTER_UNAVAILABLE || count === COUNTER_UNAVAILABLE;
+  return isUnknown ? COUNTER_UNAVAILABLE : BigInt.asUintN(64, total + count);
+}
+
+/** Adds up the pieces of a flow-stats reply. */
+export class Aggregate {
+  private readonly totals = { flowCount: 0, packetCount: 0n, byteCount: 0n };
+
+  /** Gives the aggregate reply with the last piece. */
+  add(raw: Buffer): Buffer | undefined {
+    const { totals } = this;
+    const piece = decode(raw);
+    if (piece.type !== 'flow-stats-reply') return raw;
+    for (const { packetCount, byteCount } of piece.entries) {
+      totals.flowCount++;
+      totals.packetCount = sum(totals.packetCount, packetCount);
+      totals.byteCount = sum(totals.byteCount, byteCount);
+    }
+    return piece.more ? undefined : encode({ type: 'aggregate-reply', ...totals }, xidOf(raw));
+  }
+}
