@@ -2,8 +2,10 @@
 import { InputError } from '@linkvet/text';
 import { CommanderError } from 'commander';
 import { createProgram } from './program.ts';
+import { Unavailable } from './unavailable.ts';
 
 const BAD_USAGE = 2;
+const UNAVAILABLE = 3;
 
 // A reader such as `head` may leave early. That is not an error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
@@ -16,9 +18,9 @@ try {
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : BAD_USAGE;
-  } else if (error instanceof InputError) {
+  } else if (error instanceof InputError || error instanceof Unavailable) {
     process.stderr.write(`linkvet: ${error.message}\n`);
-    process.exitCode = BAD_USAGE;
+    process.exitCode = error instanceof InputError ? BAD_USAGE : UNAVAILABLE;
   } else {
     throw error;
   }

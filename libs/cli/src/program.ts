@@ -1,11 +1,25 @@
 import { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
+import { addActionCommands } from './commands/actions.ts';
 import { addDemoCommand } from './commands/demo.ts';
+import { addDoctorCommand } from './commands/doctor.ts';
+import { addInventoryCommands } from './commands/inventory.ts';
+import { addListCommands } from './commands/lists.ts';
 import { addRunCommand } from './commands/run.ts';
+import { addTopologyCommand } from './commands/topology.ts';
 import { addUpCommand } from './commands/up.ts';
 
 /** Each file in commands/ declares its flags, and loads what does the work only when it runs. */
-const COMMANDS: ((program: Command) => void)[] = [addUpCommand, addDemoCommand, addRunCommand];
+const COMMANDS: ((program: Command) => void)[] = [
+  addUpCommand,
+  addDemoCommand,
+  addRunCommand,
+  addListCommands,
+  addActionCommands,
+  addInventoryCommands,
+  addTopologyCommand,
+  addDoctorCommand,
+];
 
 export function createProgram(): Command {
   const program = new Command('linkvet')

@@ -25,7 +25,7 @@ export class Draft {
   }
 
   /** Readers add every name before the first link. */
-  nameSwitch(text: string, dpid: string, line: number): void {
+  nameSwitch(text: string, dpid: string, line?: number): void {
     const name = readName(text, 'switch name');
     if (explicitDpid(name) !== undefined) throw new EntryError(`the switch name ${quoted(name)} is itself a dpid`);
     const earlierDpid = this.#dpidByName.get(name) ?? dpid;

@@ -2,5 +2,5 @@ export { quoteDot } from './dot/quote.ts';
 export { formatInventory, OUTPUT_FORMATS, type OutputFormat } from './format-inventory.ts';
 export type { Inventory, InventoryFormat, InventoryLink, LinkEnd, LinkKind, ParsedInventory } from './inventory.ts';
 export { MAX_INVENTORY_BYTES, MAX_LINKS, MAX_NAME_CHARACTERS, MAX_SWITCH_NAMES } from './limits.ts';
-export { parseInventory, type ParseOptions } from './parse-inventory.ts';
+export { parseInventory, parseSwitchNames, type ParseOptions } from './parse-inventory.ts';
 export { isDpid, type BareDpids } from './values/dpid.ts';

@@ -9,6 +9,7 @@ import { Draft } from './draft.ts';
 import { EntryError, Findings } from './findings.ts';
 import type { Inventory, InventoryFormat, ParsedInventory } from './inventory.ts';
 import { MAX_INVENTORY_BYTES } from './limits.ts';
+import { NO_NAMES, readSwitchNames } from './switch-names.ts';
 import { looksLikeTree, readTree } from './tree/read-tree.ts';
 import type { BareDpids } from './values/dpid.ts';
 
@@ -18,6 +19,8 @@ export interface ParseOptions {
   readonly bareDpids?: BareDpids;
   /** The code page of a file that is neither UTF-8 nor UTF-16. */
   readonly encoding?: string;
+  /** Names for switches from elsewhere, as `parseSwitchNames` gives them. */
+  readonly switches?: Inventory['switches'];
 }
 
 const CODE_FENCE = /^```\w*$/gm;
@@ -29,7 +32,18 @@ const UNRECOGNISED =
   "with a list of links, a Faucet or containerlab file, Ryu's topology links, NetBox's cables, or a DOT graph";
 
 /** Gives the whole inventory, or throws an `InputError` that lists the file's problems. */
-export function parseInventory(bytes: Uint8Array, { fileName, bareDpids, encoding }: ParseOptions): ParsedInventory {
+export function parseInventory(bytes: Uint8Array, options: ParseOptions): ParsedInventory {
+  return parse(bytes, options, 'links');
+}
+
+/** Reads a map of names to dpids: a table, a YAML or JSON mapping, or any inventory that names its switches. */
+export function parseSwitchNames(bytes: Uint8Array, options: ParseOptions): Omit<ParsedInventory, 'links'> {
+  const { format, switches, warnings } = parse(bytes, options, 'names');
+  return { format, switches, warnings };
+}
+
+function parse(bytes: Uint8Array, options: ParseOptions, wanted: 'links' | 'names'): ParsedInventory {
+  const { fileName, bareDpids, encoding, switches = {} } = options;
   refuseOversize(fileName, bytes.length, MAX_INVENTORY_BYTES);
   const { guessed } = detectEncoding(bytes, encoding);
   const decoded = decodeText(bytes, { fileName, encoding }).replace(CODE_FENCE, '');
@@ -37,9 +51,11 @@ export function parseInventory(bytes: Uint8Array, { fileName, bareDpids, encodin
   const findings = new Findings(fileName);
   const draft = new Draft(findings, bareDpids);
   try {
-    const format = readAnyFormat(text, draft);
+    for (const [name, dpid] of Object.entries(switches)) draft.nameSwitch(name, dpid);
+    const format = (wanted === 'names' && readSwitchNames(text, draft)) || readAnyFormat(text, draft);
     const inventory = draft.finish();
-    if (inventory.links.length === 0) findings.warn('the file lists no links');
+    if (wanted === 'names' && Object.keys(inventory.switches).length === 0) throw new EntryError(NO_NAMES);
+    if (wanted === 'links' && inventory.links.length === 0) findings.warn('the file lists no links');
     if (guessed) warnOfGuessedName(inventory, findings);
     return { format, ...inventory, warnings: findings.warnings };
   } catch (error) {

@@ -1,6 +1,6 @@
 import { CsvError, parse } from 'csv-parse/sync';
 
-export type Layout = 'linkvet' | 'netbox-export' | 'netbox-import';
+export type Layout = 'linkvet' | 'netbox-export' | 'netbox-import' | 'switch-names';
 
 export interface Header {
   readonly layout: Layout;
@@ -16,13 +16,17 @@ export interface Header {
 const DELIMITERS = [',', ';', '\t', '|'];
 const SEARCHED_CHARACTERS = 65_536;
 
-/** The four columns that make a link, each with the other headings that it goes by. */
+export const SWITCH_NAME_COLUMNS = ['name', 'switch_name', 'switch', 'device', 'hostname'];
+export const SWITCH_DPID_COLUMNS = ['dpid', 'switch_dpid', 'datapath_id'];
+
+/** The columns that make a link or name a switch, each with the other headings that it goes by. */
 const REQUIRED_COLUMNS: Record<Layout, readonly (readonly string[])[]> = {
   linkvet: [['a_dpid', 'a_switch'], ['a_port'], ['b_dpid', 'b_switch'], ['b_port']],
   'netbox-export': [['Device A', 'Side A'], ['Termination A'], ['Device B', 'Side B'], ['Termination B']],
   'netbox-import': [['side_a_device'], ['side_a_name'], ['side_b_device'], ['side_b_name']],
+  'switch-names': [SWITCH_NAME_COLUMNS, SWITCH_DPID_COLUMNS],
 };
-const LAYOUTS = Object.keys(REQUIRED_COLUMNS) as Layout[];
+const LINK_LAYOUTS: readonly Layout[] = ['linkvet', 'netbox-export', 'netbox-import'];
 
 /** `A Port`, `a-port` and `a_port` are one column. */
 export function columnName(heading: string): string {
@@ -30,11 +34,11 @@ export function columnName(heading: string): string {
 }
 
 /** The first complete header under any title. Failing that, the nearest miss, so that an error can name the gap. */
-export function findHeader(text: string): Header | undefined {
+export function findHeader(text: string, layouts = LINK_LAYOUTS): Header | undefined {
   let nearest: Header | undefined;
   let offset = 0;
   for (const [index, content] of text.slice(0, SEARCHED_CHARACTERS).split('\n').entries()) {
-    for (const reading of readingsOf(content)) {
+    for (const reading of readingsOf(content, layouts)) {
       if (reading.missing.length < (nearest?.missing.length ?? 3)) nearest = { ...reading, line: index + 1, offset };
     }
     if (nearest?.missing.length === 0) break;
@@ -43,11 +47,11 @@ export function findHeader(text: string): Header | undefined {
   return nearest;
 }
 
-function readingsOf(content: string): Omit<Header, 'line' | 'offset'>[] {
-  if (!/[ab](dpid|switch|port)|(device|side|termination)[ab]/.test(columnName(content))) return [];
+function readingsOf(content: string, layouts: readonly Layout[]): Omit<Header, 'line' | 'offset'>[] {
+  if (!/dpid|datapathid|[ab](switch|port)|(device|side|termination)[ab]/.test(columnName(content))) return [];
   return DELIMITERS.flatMap((delimiter) => {
     const columns = splitLine(content, delimiter).map(columnName);
-    return LAYOUTS.map((layout) => ({ layout, delimiter, columns, missing: missingColumns(layout, columns) }));
+    return layouts.map((layout) => ({ layout, delimiter, columns, missing: missingColumns(layout, columns) }));
   });
 }
 

@@ -90,7 +90,8 @@ function addUploads(app: App, context: ApiContext, turns: Turns): void {
     const json = await turns.take(reply, (signal) =>
       inWorker<'check'>({ name: 'check', input: uploadOf(body, query) }, signal),
     );
-    return sendBody(reply, 'application/json', json);
+    sendBody(reply, 'application/json', json);
+    return reply;
   });
 
   app.post('/v1/inventory/import', { ...upload, schema: importSchema }, ({ body, query, role }, reply) =>
@@ -120,7 +121,8 @@ export const inventoryRoutes: Routes = async (app, context) => {
     const text = await turns.take(reply, async (signal) =>
       inWorker<'write'>({ name: 'write', input: { plan: await packPlan(fabric.inventory.plan), format } }, signal),
     );
-    return sendBody(reply, MEDIA_TYPES[format], text);
+    sendBody(reply, MEDIA_TYPES[format], text);
+    return reply;
   });
 
   app.post('/v1/inventory/adopt', { schema: adoptSchema }, ({ body, role }, reply) =>

@@ -1,4 +1,4 @@
-import { CATALOGUE, portKey } from '@linkvet/events';
+import { CATALOGUE, otherEnd, portKey, portSchema } from '@linkvet/events';
 import type { FabricView, PortRecord, SwitchRecord } from '@linkvet/fabric';
 import { z } from 'zod';
 import { labelOf } from '../naming.ts';
@@ -25,7 +25,7 @@ export const switchDetailSchema = switchSchema
   .extend({
     ports: z.array(
       reported.shape.ports.element.extend({
-        link: z.string().nullable().describe('Its verified link'),
+        peer: portSchema.nullable().describe('The other end of its verified link'),
         shutByLinkvet: z.boolean(),
       }),
     ),
@@ -63,8 +63,9 @@ export function switchView(record: SwitchRecord, fabric: FabricView): SwitchView
 export function switchDetail(record: SwitchRecord, fabric: FabricView): SwitchDetail {
   const ports = presentPorts(record).map(({ port, name, mac, status }) => {
     const end = { dpid: record.dpid, port };
-    const link = fabric.links.verifiedAt(end) ?? null;
-    return { port, name, mac, status, link, shutByLinkvet: fabric.shutPorts.has(portKey(end)) };
+    const link = fabric.links.verifiedAt(end);
+    const peer = link ? otherEnd(link, end) : null;
+    return { port, name, mac, status, peer, shutByLinkvet: fabric.shutPorts.has(portKey(end)) };
   });
   return { ...switchView(record, fabric), ports };
 }

@@ -1,0 +1,71 @@
+import type { LinkState } from '@linkvet/events';
+import { Option, type Command } from 'commander';
+import { addClientFlags, addWatchFlag } from '../client/flags.ts';
+import { addExamples } from '../terminal/help.ts';
+
+// Written out, because loading the event schemas would slow every command down.
+const STATES = ['pending', 'verified', 'held', 'rejected', 'down'] satisfies LinkState[];
+
+function finish(command: Command, examples: Record<string, string>): Command {
+  return addExamples(addClientFlags(addWatchFlag(command)), examples);
+}
+
+function addSwitchFlag(command: Command): Command {
+  return command.option('--switch <SWITCH>', 'Only on this switch, by name or dpid');
+}
+
+function addLinks(program: Command): void {
+  const command = program
+    .command('links')
+    .description('List the links, or show the verdicts on one')
+    .argument('[LINK]', 'The id of a link, or either of its ports')
+    .addOption(new Option('--state <STATE>', 'Only in this state').choices(STATES));
+  finish(addSwitchFlag(command), {
+    'linkvet links --state held': 'What waits for an operator',
+    'linkvet links --switch leaf1 --watch': 'Follow one switch while it is cabled',
+    'linkvet links leaf1:49': 'The verdicts on the link at a port',
+  }).action(async (link: string | undefined) => {
+    const { listLinks, showLink } = await import('../operate/links.ts');
+    await (link === undefined ? listLinks(command) : showLink(command, link));
+  });
+}
+
+function addSwitches(program: Command): void {
+  const command = program
+    .command('switches')
+    .description('List the switches, or the ports of one')
+    .argument('[SWITCH]', 'A name or a dpid');
+  finish(command, { 'linkvet switches 0x1a': 'The ports of one switch, and where they lead' }).action(
+    async (name: string | undefined) => {
+      const { listSwitches, showSwitch } = await import('../operate/switches.ts');
+      await (name === undefined ? listSwitches(command) : showSwitch(command, name));
+    },
+  );
+}
+
+export function addListCommands(program: Command): void {
+  function addList(
+    name: string,
+    description: string,
+    run: keyof typeof import('../operate/lists.ts'),
+    examples: Record<string, string>,
+  ): Command {
+    const command = addSwitchFlag(program.command(name).description(description));
+    return finish(command, examples).action(async () => (await import('../operate/lists.ts'))[run](command));
+  }
+
+  addLinks(program);
+  addList('alerts', 'List the alerts, the newest first', 'listAlerts', {
+    'linkvet alerts --watch --json': 'One line of JSON whenever the alerts change',
+  });
+  addList('blocks', 'List the blocked ports', 'listBlocks', {
+    'linkvet blocks --switch leaf1': 'The blocks on one switch',
+  });
+  addSwitches(program);
+  addList('neighbours', 'List the hosts and devices that send LLDP', 'listNeighbours', {
+    'linkvet neighbours --switch leaf1': 'What says that it is plugged into one switch',
+  }).alias('neighbors');
+  addList('groups', 'List the fast-failover groups', 'listGroups', {
+    'linkvet groups --switch leaf1': 'The group that leads from one switch to each other',
+  });
+}

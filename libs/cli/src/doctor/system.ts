@@ -1,0 +1,51 @@
+import type { DiffPage, Status, SwitchView } from '@linkvet/api';
+import type { Client } from '../client/client.ts';
+import { counted } from '../terminal/index.ts';
+import { failure, ok, warning, type Finding } from './finding.ts';
+import { checkSwitch } from './switches.ts';
+
+function checkReadiness({ ready, busConnected, role }: Status, url: string): Finding {
+  if (!busConnected) return failure('linkvet', `${url} has lost NATS, so no link can be verified`);
+  return ready
+    ? ok('linkvet', `${url} is ready, and takes the token as ${role}`)
+    : failure('linkvet', `${url} is not ready: see its log`);
+}
+
+function checkPolicy({ policy, counts }: Status): Finding {
+  if (policy.strict && counts.inventoryLinks === 0)
+    return failure('policy', '--strict with an empty inventory rejects every link');
+  if (policy.monitor) return warning('policy', '--monitor only reports: nothing is blocked or hidden');
+  return ok(
+    'policy',
+    `Enforcing, with ${policy.verifiers?.join(', ') ?? 'the default verifiers'}${policy.strict ? ', and strict' : ''}`,
+  );
+}
+
+function checkLinks({ counts: { links } }: Status): Finding {
+  const tally = Object.entries(links).flatMap(([state, count]) => (count > 0 ? [`${count} ${state}`] : []));
+  if (links.held + links.rejected > 0) return warning('links', `${tally.join(', ')}: see "linkvet links"`);
+  return ok('links', tally.join(', ') || 'None seen');
+}
+
+function checkInventory({ counts }: DiffPage): Finding {
+  const { matching, ...differences } = counts;
+  const tally = Object.entries(differences).flatMap(([kind, count]) => (count > 0 ? [`${count} ${kind}`] : []));
+  if (tally.length > 0) return warning('inventory', `${tally.join(', ')}: see "linkvet inventory diff"`);
+  return ok('inventory', `Matches the network, with ${counted(matching, 'link')}`);
+}
+
+/** `openflow` is where switches connect, if that is known. */
+export async function checkSystem(client: Client, openflow = 'HOST:PORT'): Promise<Finding[]> {
+  const status = await client.get<Status>('/v1/status');
+  const switches = await client.list<SwitchView>('switches');
+  const diff = status.counts.inventoryLinks > 0 && (await client.get<DiffPage>('/v1/inventory/diff', { limit: 1 }));
+  const howToConnect = `None is connected. For Open vSwitch: ovs-vsctl set-controller BRIDGE tcp:${openflow}`;
+  return [
+    checkReadiness(status, client.url),
+    checkPolicy(status),
+    checkLinks(status),
+    ...(diff ? [checkInventory(diff)] : []),
+    ...(status.counts.switches.connected === 0 ? [warning('switches', howToConnect)] : []),
+    ...switches.flatMap((view) => checkSwitch(view, status.policy)),
+  ];
+}

@@ -1,0 +1,81 @@
+import type { ImportResult } from '@linkvet/api';
+import type { PlannedLink } from '@linkvet/events';
+import { formatInventory, type OutputFormat } from '@linkvet/inventory';
+import { InputError, printable } from '@linkvet/text';
+import type { Command } from 'commander';
+import { Client, operatorName } from '../client/client.ts';
+import { counted, formatTable, printResult, printWarning, withProgress, type Tone } from '../terminal/index.ts';
+import { describeEnd, readInventoryFile } from './inventory-file.ts';
+
+const MAX_SHOWN = 20;
+const TONES = { added: 'good', removed: 'bad', changed: 'warning' } as const satisfies Record<string, Tone>;
+const CHANGES = ['removed', 'changed', 'added'] as const;
+
+function describeChanges(result: ImportResult): string[] {
+  const rows = CHANGES.flatMap((change) => result[change].slice(0, MAX_SHOWN).map((link) => ({ change, ...link })));
+  if (rows.length === 0) return [];
+  const table = formatTable<PlannedLink & { change: keyof typeof TONES }>(
+    [
+      { title: 'change', cell: ({ change }) => change, tone: ({ change }) => TONES[change] },
+      { title: 'a', cell: ({ a }) => describeEnd(a) },
+      { title: 'b', cell: ({ b }) => describeEnd(b) },
+      { title: 'kind', cell: ({ kind }) => kind },
+      { title: 'latency class', cell: ({ latencyClass }) => latencyClass },
+    ],
+    rows,
+  );
+  const unshown = CHANGES.reduce((sum, change) => sum + result.counts[change], -rows.length);
+  return [...table, ...(unshown > 0 ? [`... and ${unshown.toLocaleString('en')} more`] : []), ''];
+}
+
+function describeImport(result: ImportResult, dryRun: boolean): string[] {
+  const { counts, cut, event } = result;
+  const size = `${counted(counts.links, 'link')}: ${CHANGES.map(
+    (change) => `${counts[change].toLocaleString('en')} ${change}`,
+  )
+    .reverse()
+    .join(', ')}`;
+  const lines = describeChanges(result);
+  if (dryRun) lines.push(`Dry run. The inventory would have ${size}.`);
+  else
+    lines.push(
+      event ? `The inventory now has ${size}.` : `The inventory is unchanged, with ${counted(counts.links, 'link')}.`,
+    );
+  if (counts.unresolved > 0) {
+    lines.push(
+      `Names do not resolve in ${counted(counts.unresolved, 'link')}. Connect the switches, or give their dpids with --switches.`,
+    );
+  }
+  if (counts.cut > 0) {
+    lines.push(`It ${dryRun ? 'would reject' : 'rejects'} ${counted(counts.cut, 'link')} now on the network:`);
+    lines.push(
+      ...cut.slice(0, MAX_SHOWN).map((link) => `  ${printable(link)}`),
+      ...(counts.cut > MAX_SHOWN ? ['  ...'] : []),
+    );
+  }
+  return lines;
+}
+
+export async function importInventory(command: Command, file: string): Promise<void> {
+  const { merge, dryRun = false, json } = command.opts<{ merge?: boolean; dryRun?: boolean; json?: boolean }>();
+  const inventory = await readInventoryFile(command, file);
+  const { format, warnings } = inventory;
+  warnings.forEach(printWarning);
+  const client = await Client.open(command);
+  // CSV is what the server reads with the least memory.
+  const result = await withProgress(`Importing ${counted(inventory.links.length, 'link')}`, () =>
+    client.post<ImportResult>('/v1/inventory/import', Buffer.from(formatInventory(inventory, 'csv')), {
+      merge,
+      dryRun,
+      by: operatorName(),
+    }),
+  );
+  printResult({ json }, { ...result, format, warnings }, () => describeImport(result, dryRun));
+}
+
+export async function exportInventory(command: Command): Promise<void> {
+  const { json, format = json ? 'json' : 'csv' } = command.opts<{ json?: boolean; format?: OutputFormat }>();
+  if (json && format !== 'json') throw new InputError(`--format ${format} is not JSON: drop --json`);
+  const client = await Client.open(command);
+  process.stdout.write(await withProgress('Exporting', () => client.text('/v1/inventory', { format })));
+}

@@ -1,0 +1,24 @@
+import type { SwitchView } from '@linkvet/api';
+import type { LinkState } from '@linkvet/events';
+import type { Client } from '../client/client.ts';
+import { roughDuration, type Tone } from '../terminal/index.ts';
+
+/** A switch or a port, written so that any command takes it as an argument. */
+export type Label = (place: { dpid: string; port?: number | null }) => string;
+
+export const STATE_TONES: Record<LinkState, Tone | undefined> = {
+  verified: 'good',
+  pending: undefined,
+  held: 'warning',
+  rejected: 'bad',
+  down: 'faint',
+};
+
+export async function fetchLabels(client: Client): Promise<Label> {
+  const labels = new Map((await client.list<SwitchView>('switches')).map(({ dpid, label }) => [dpid, label]));
+  return ({ dpid, port }) => (labels.get(dpid) ?? dpid) + (port ? `:${port}` : '');
+}
+
+export function ago(time: string, now: string): string {
+  return `${roughDuration(Date.parse(now) - Date.parse(time))} ago`;
+}

@@ -1,0 +1,74 @@
+import type { AlertView, BlockView, GroupView, NeighbourView, Status } from '@linkvet/api';
+import type { Command } from 'commander';
+import { formatTable, roughDuration, type Column } from '../terminal/index.ts';
+import { ago, fetchLabels, type Label } from './labels.ts';
+import { show, switchFilter } from './listing.ts';
+
+async function showList<Item>(
+  command: Command,
+  name: string,
+  whenEmpty: (status: Status) => string,
+  columns: (label: Label, now: string) => Column<Item>[],
+): Promise<void> {
+  await show(command, {
+    fetch: async (client) => ({ [name]: await client.list<Item>(name, { dpid: await switchFilter(client, command) }) }),
+    describe: async ({ [name]: items = [] }, client, status) =>
+      items.length === 0 ? [whenEmpty(status)] : formatTable(columns(await fetchLabels(client), status.now), items),
+  });
+}
+
+export function listAlerts(command: Command): Promise<void> {
+  return showList<AlertView>(
+    command,
+    'alerts',
+    () => 'No alerts.',
+    (label, now) => [
+      { title: 'last', cell: ({ lastAt }) => ago(lastAt, now), align: 'right' },
+      { title: 'count', cell: ({ count }) => count, align: 'right' },
+      { title: 'where', cell: label },
+      { title: 'verifier', cell: ({ verifier }) => verifier },
+      { title: 'code', cell: ({ code }) => code, tone: () => 'bad' },
+      { title: 'message', cell: ({ message }) => message },
+    ],
+  );
+}
+
+export function listBlocks(command: Command): Promise<void> {
+  const whenEmpty = ({ policy }: Status): string =>
+    policy.monitor ? 'No blocks: --monitor makes none.' : 'No blocks.';
+  return showList<BlockView>(command, 'blocks', whenEmpty, (label, now) => [
+    { title: 'port', cell: label },
+    { title: 'drops', cell: ({ scope }) => (scope === 'port' ? 'everything' : 'discovery frames') },
+    { title: 'expires', cell: ({ expiresAt }) => `in ${roughDuration(Date.parse(expiresAt) - Date.parse(now))}` },
+    { title: 'verifier', cell: ({ verifier }) => verifier },
+    { title: 'code', cell: ({ code }) => code },
+  ]);
+}
+
+export function listNeighbours(command: Command): Promise<void> {
+  return showList<NeighbourView>(
+    command,
+    'neighbours',
+    () => 'No other LLDP agents have been seen.',
+    (label, now) => [
+      { title: 'port', cell: label },
+      { title: 'seen', cell: ({ seenAt }) => ago(seenAt, now), align: 'right' },
+      { title: 'system name', cell: ({ systemName }) => systemName },
+      { title: 'chassis id', cell: ({ chassisId }) => chassisId },
+      { title: 'port id', cell: ({ portId }) => portId },
+    ],
+  );
+}
+
+export function listGroups(command: Command): Promise<void> {
+  const whenEmpty = ({ policy }: Status): string =>
+    policy.failover ? 'No groups.' : 'No groups: start linkvet with --failover.';
+  return showList<GroupView>(command, 'groups', whenEmpty, (label) => [
+    { title: 'switch', cell: label },
+    { title: 'destination', cell: ({ destination }) => label({ dpid: destination }) },
+    { title: 'group', cell: ({ id }) => id },
+    { title: 'primary', cell: ({ ports }) => ports[0], align: 'right' },
+    { title: 'backup', cell: ({ ports }) => ports[1], align: 'right' },
+    { title: 'confirmed', cell: ({ confirmed }) => (confirmed ? 'yes' : 'no') },
+  ]);
+}
