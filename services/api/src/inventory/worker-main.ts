@@ -1,6 +1,4 @@
-import { constants, setPriority } from 'node:os';
 import { doJob, type Job } from './jobs.ts';
 
-setPriority(constants.priority.PRIORITY_LOW);
 // It ends by itself if its parent dies, as the channel is all that keeps it alive.
 process.on('message', (job: Job) => void doJob(job).then((answer) => process.connected && process.send?.(answer)));

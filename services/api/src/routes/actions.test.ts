@@ -1,0 +1,80 @@
+import { readMessages, type Bus } from '@linkvet/bus';
+import { expect, test } from 'vitest';
+import { connected, decided, dpid, link, startBench, type Served } from '../api.fixture.ts';
+import type { ProblemBody, Status } from '../index.ts';
+
+async function publishedSince(bus: Bus, sequence: number): Promise<string> {
+  const head = await bus.head();
+  let text = '';
+  if (head === sequence) return text;
+  for await (const message of readMessages(bus, sequence, bus.signal)) {
+    text += message.text;
+    if (message.sequence === head) break;
+  }
+  return text;
+}
+
+async function refusal(api: Served, path: string): Promise<string> {
+  const { status, code, detail } = (await (await api.call(path, { method: 'POST' })).json()) as ProblemBody;
+  return `${status} ${code}: ${detail}`;
+}
+
+test('what the arbiter would ignore is refused with the cause, and not published', async () => {
+  const { serve, emit, bus } = await startBench();
+  const api = await serve();
+  const [real, fake, silent, away] = [link(1, 1, 2, 1), link(1, 1, 2, 2), link(1, 3, 2, 3), link(1, 4, 3, 1)];
+  await emit(
+    connected(1),
+    connected(2),
+    decided(real, 'verified'),
+    decided(fake, 'rejected'),
+    decided(silent, 'down'),
+    decided(away, 'down'),
+  );
+  const head = await bus.head();
+
+  expect(await refusal(api, `/v1/links/${fake}/approve`)).toMatch(new RegExp(`^409 port-taken: .*${real}`));
+  expect(await refusal(api, `/v1/links/${silent}/approve`)).toMatch(/^409 link-down: .*which is down/);
+  expect(await refusal(api, `/v1/links/${away}/recheck`)).toMatch(`switch ${dpid(3)} is not connected`);
+  expect(await refusal(api, '/v1/links/s1:1/reject')).toMatch(/^409 ambiguous-name/);
+  expect(await refusal(api, '/v1/links/s1:2/reject')).toMatch(/^404 no-such-link/);
+  expect(await refusal(api, '/v1/blocks/s1:1/unblock')).toMatch(/^404 no-such-block/);
+  expect(await refusal(api, '/v1/blocks/s9:1/unblock')).toMatch(/^404 no-such-port/);
+  expect(await bus.head()).toBe(head);
+});
+
+test('with no arbiter to obey, an action is recorded with who did it, and answered 202', async () => {
+  const { serve, emit, bus } = await startBench();
+  const api = await serve();
+  await emit(connected(1), connected(2), decided(link(1, 1, 2, 1), 'held'));
+  const head = await bus.head();
+  const response = await api.call('/v1/links/s1:1/approve', { body: { by: 'ada\n', note: 'traced' } });
+  expect([response.status, await response.json()]).toMatchObject([202, { applied: false, link: { state: 'held' } }]);
+  expect(await publishedSince(bus, head)).toContain('"actor":"ada (operator)","note":"traced"');
+});
+
+test('an action that fails while NATS is away does not happen when it is back', async () => {
+  const { serve, bus, nats } = await startBench();
+  const api = await serve();
+  const head = await bus.head();
+  await nats.nodes[0]!.stop();
+  expect(await refusal(api, '/v1/keys/rotate')).toMatch(/^503 bus-unavailable/);
+  await expect.poll(async () => (await api.get<Status>('/v1/status')).busConnected, { timeout: 30_000 }).toBe(false);
+  await nats.nodes[0]!.start();
+  await expect.poll(() => bus.head(), { timeout: 30_000 }).toBe(head);
+
+  await api.call('/v1/keys/rotate', { body: { by: 'later' } });
+  expect((await publishedSince(bus, head)).match(/"actor":"[^"]*"/g)).toEqual(['"actor":"later (operator)"']);
+});
+
+test('an action that a full stream does not take is given up, and not sent when there is room', async () => {
+  const { serve, bus } = await startBench();
+  const api = await serve();
+  const { config, state } = await bus.admin.streams.info('LINKVET');
+  await bus.admin.streams.update(config.name, { max_msgs: state.messages });
+  expect(await refusal(api, '/v1/keys/rotate')).toMatch(/^504 outcome-unknown/);
+  await bus.admin.streams.update(config.name, { max_msgs: -1 });
+
+  await api.call('/v1/keys/rotate', { body: { by: 'later' } });
+  expect((await publishedSince(bus, state.last_seq)).match(/"actor":"[^"]*"/g)).toEqual(['"actor":"later (operator)"']);
+});

@@ -1,0 +1,142 @@
+import { DEFAULT_POLICY, type CablingPlan } from '@linkvet/events';
+import { expect, test } from 'vitest';
+import { connected, decided, dpid, link, startBench, type Served } from '../api.fixture.ts';
+import type { AdoptResult, DiffPage, ImportResult, ProblemBody } from '../index.ts';
+
+const csv = (...rows: string[]): string => ['a_switch,a_port,b_switch,b_port,kind', ...rows].join('\n');
+const cable = (a: string, aPort: number | string, b: string, bPort: number | string): CablingPlan['links'][number] => ({
+  a: { switch: a, port: aPort },
+  b: { switch: b, port: bPort },
+  kind: 'direct',
+});
+
+async function post<Result>(api: Served, path: string, body: unknown): Promise<Result & Partial<ProblemBody>> {
+  return (await (await api.call(`/v1/inventory/${path}`, { body })).json()) as Result & Partial<ProblemBody>;
+}
+const upload = (api: Served, query: string, body: string) => post<ImportResult>(api, `import?${query}`, body);
+
+test('an import replaces the inventory, after a dry run that names what it would cut', async () => {
+  const { serve, emit, bus } = await startBench();
+  const inventory = { switches: [], links: [cable('s1', 1, 's2', 1), cable('s1', 2, 's2', 2)] };
+  const api = await serve({ inventory, policy: { ...DEFAULT_POLICY, strict: true } });
+  const [kept, dropped, approved] = [link(1, 1, 2, 1), link(1, 2, 2, 2), link(1, 4, 2, 4)];
+  await emit(
+    connected(1),
+    connected(2),
+    decided(kept, 'verified'),
+    decided(dropped, 'verified'),
+    decided(approved, 'verified', { basis: 'operator' }),
+  );
+
+  const plan = csv('0x2,s2-eth1,0x1,1,indirect', 's1,3,nowhere,1');
+  const head = await bus.head();
+  const counts = { links: 2, added: 1, removed: 1, changed: 1, unresolved: 1, cut: 1 };
+  expect(await upload(api, 'dryRun=true', plan)).toMatchObject({ counts, cut: [dropped], event: null });
+  expect(await bus.head()).toBe(head);
+
+  expect(await upload(api, 'by=ada', plan)).toMatchObject({ counts, event: expect.any(String) });
+  expect(api.fabric.inventory.listing(kept)).toMatchObject({ planned: { kind: 'indirect' } });
+  expect(await upload(api, '', plan)).toMatchObject({ counts: { added: 0, changed: 0 }, event: null });
+});
+
+test('a bad file, or a merge that contradicts the inventory under other names, changes nothing', async () => {
+  const { serve, emit } = await startBench();
+  const inventory = { switches: [{ name: 'core', dpid: dpid(1) }], links: [cable(dpid(1), 1, dpid(2), 1)] };
+  const api = await serve({ inventory });
+  await emit(connected(1), connected(2));
+
+  expect(await upload(api, 'fileName=plan.csv', csv('s1,3,s2,3', 's1,3,s2,4'))).toMatchObject({
+    code: 'bad-inventory',
+    problems: [{ file: 'plan.csv', line: 3 }],
+  });
+  expect(await upload(api, '', '')).toMatchObject({ code: 'bad-inventory', detail: 'upload: the file is empty' });
+  expect(await upload(api, 'merge=true', csv('s1,3,s2,3', 'core,s1-eth1,s2,2'))).toMatchObject({
+    code: 'inventory-conflict',
+    detail: `core:s1-eth1 to s2:2 shares a port with ${dpid(1)}:1 to ${dpid(2)}:1`,
+  });
+  expect(await upload(api, 'merge=true', 'switches: {core: 0x9}')).toMatchObject({ code: 'inventory-conflict' });
+  expect(await upload(api, 'dryrun=true', csv())).toMatchObject({ code: 'bad-request' });
+  expect(api.fabric.inventory.plan).toEqual(inventory);
+});
+
+test('merges that arrive together all count, and a plan of many parts exports as it came', async () => {
+  const { serve } = await startBench();
+  const api = await serve();
+  const rack = (name: string): string =>
+    csv(...Array.from({ length: 1_100 }, (_, index) => `${name},${index + 1},${name}-${index},1`));
+  await Promise.all(['east', 'west'].map((name) => upload(api, 'merge=true', rack(name))));
+  expect(api.fabric.inventory.plan.links).toHaveLength(2_200);
+
+  const exported = await (await api.call('/v1/inventory?format=yaml')).text();
+  expect(await post(api, 'check', exported)).toMatchObject({ format: 'yaml', links: api.fabric.inventory.plan.links });
+});
+
+test('the diff tells miscabled, unexpected, missing and unresolved links apart, and leaves out fakes', async () => {
+  const { serve, emit } = await startBench();
+  const links = [
+    cable('s1', 1, 's2', 1),
+    cable('s1', 2, 's2', 2),
+    cable('s1', 3, 's2', 3),
+    cable('s1', 4, 'nowhere', 1),
+    cable('s3', 'swp9', 's2', 4),
+  ];
+  const api = await serve({ inventory: { switches: [], links } });
+  const rejected = (id: string, verifier: string) =>
+    decided(id, 'rejected', { reasons: [{ verifier, code: 'test', message: '' }] });
+  await emit(
+    connected(1),
+    connected(2),
+    connected(3),
+    decided(link(1, 1, 2, 1), 'verified'),
+    decided(link(3, 2, 3, 3), 'held'),
+  );
+  await emit(rejected(link(1, 2, 3, 1), 'known-links'), rejected(link(1, 1, 3, 4), 'port-flap'));
+
+  const first = await api.get<DiffPage>('/v1/inventory/diff?limit=3');
+  const second = await api.get<DiffPage>(`/v1/inventory/diff?cursor=${first.next}`);
+  expect(first.counts).toEqual({ matching: 1, miscabled: 1, unexpected: 1, missing: 1, unresolved: 2 });
+  expect(
+    [...first.differences, ...second.differences].map(({ kind, found, message }) => [kind, found?.id, message]),
+  ).toEqual([
+    ['miscabled', link(1, 2, 3, 1), 'The inventory has s1:2 to s2:2'],
+    ['unexpected', link(3, 2, 3, 3), 'The inventory does not list it'],
+    ['missing', undefined, 'Both ports are up, but no frame has crossed'],
+    ['unresolved', undefined, 'No one switch is named "nowhere"'],
+    ['unresolved', undefined, `Switch ${dpid(3)} has no one port named "swp9"`],
+  ]);
+});
+
+test('adopt adds what is verified or held and uncontested, and only what the dry run showed', async () => {
+  const { serve, emit } = await startBench();
+  const existing = [cable('s1', 1, 's2', 1), cable('s1', 4, 'nowhere', 1)];
+  const api = await serve({ inventory: { switches: [], links: existing } });
+  const [verified, held, late] = [link(1, 2, 2, 2), link(1, 3, 2, 3), link(7, 1, 8, 1)];
+  await emit(
+    connected(1),
+    connected(2),
+    ...[link(1, 1, 2, 1), verified, link(1, 4, 2, 4)].map((id) => decided(id, 'verified')),
+  );
+  await emit(...[held, link(3, 1, 4, 1), link(3, 1, 4, 2)].map((id) => decided(id, 'held')));
+  await emit(decided(link(5, 1, 6, 1), 'rejected'), decided(link(5, 2, 6, 2), 'down'), decided(late, 'pending'));
+
+  const preview = await post<AdoptResult>(api, 'adopt', { dryRun: true });
+  expect(preview.adopted.map(({ id }) => id)).toEqual([verified, held]);
+  expect(preview.skipped.map(({ cause }) => cause)).toEqual([
+    'The inventory has s1:4 to nowhere:1',
+    `It shares a port with ${link(3, 1, 4, 2)}`,
+    `It shares a port with ${link(3, 1, 4, 1)}`,
+    'It is rejected',
+    'It is down',
+    'It is pending',
+  ]);
+  await emit(decided(late, 'held'));
+  expect(await post(api, 'adopt', { expect: preview.fingerprint })).toMatchObject({ code: 'inventory-conflict' });
+  expect(api.fabric.inventory.plan.links).toEqual(existing);
+
+  await post(api, 'adopt', { links: ['s1:2', 's2:3', '0x5:1'], expect: preview.fingerprint });
+  expect(api.fabric.inventory.plan.links).toEqual([
+    ...existing,
+    cable(dpid(1), 2, dpid(2), 2),
+    cable(dpid(1), 3, dpid(2), 3),
+  ]);
+});
