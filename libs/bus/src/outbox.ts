@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { stamp, type Cause, type Draft, type Service, type Unsent } from '@linkvet/events';
-import type { Telemetry } from '@linkvet/telemetry';
+import type { Telemetry, TracedCause } from '@linkvet/telemetry';
 import type { JetStreamClient } from '@nats-io/jetstream';
 import { persist } from './retry.ts';
 import { subjects } from './streams.ts';
@@ -13,6 +13,7 @@ const ACK_TIMEOUT_MS = 1_500;
 interface Queued {
   event: Unsent;
   line: string;
+  span: { end(): void } | undefined;
 }
 
 export interface OutboxLink {
@@ -49,13 +50,13 @@ export class Outbox {
   /** For what is new in the world: an observation, an operator's action, a timer. */
   publish(draft: Draft, cause: Cause | null = null): Unsent {
     const event = stamp(draft, randomId(), this.source, cause);
-    this.forward(event, { lane: this.lane, step: this.queued, index: 0 });
+    this.forward(event, { lane: this.lane, step: this.queued, index: 0 }, cause);
     return event;
   }
 
   /** For a decider's output, whose id and mark follow from its cause. */
-  forward(event: Unsent, mark: Mark): void {
-    this.queue.push({ event, line: formatLine(event, mark) });
+  forward(event: Unsent, mark: Mark, cause: TracedCause | null = null): void {
+    this.queue.push({ event, line: formatLine(event, mark), span: this.link.telemetry.tracer?.begin(event, cause) });
     this.queued++;
     if (this.sending) return;
     this.sending = true;
@@ -76,7 +77,10 @@ export class Outbox {
         const batch = this.takeBatch();
         await this.deliver(batch);
         this.accepted += batch.length;
-        for (const { event } of batch) metrics.published.inc({ service: this.source, type: event.type });
+        for (const { event, span } of batch) {
+          metrics.published.inc({ service: this.source, type: event.type });
+          span?.end();
+        }
         metrics.unsent.set({ service: this.source }, this.length);
         while (this.waiters[0] && this.waiters[0].until <= this.accepted)
           this.waiters.shift()?.resolve(this.lastSequence);
@@ -106,7 +110,8 @@ export class Outbox {
       );
       return;
     }
-    const options = { msgID: `${this.lane}.${this.accepted}`, timeout: ACK_TIMEOUT_MS };
+    // Random, since a service that could foresee the id could use it first and have this message dropped as a copy.
+    const options = { msgID: randomId(), timeout: ACK_TIMEOUT_MS };
     const ack = await persist(`publish the events of ${this.source}`, { log: telemetry.log, signal }, () => {
       telemetry.metrics.unsent.set({ service: this.source }, this.length);
       return jetStream.publish(subjects.events(this.source), payload, options);

@@ -15,6 +15,8 @@ interface SavedFabric {
 export interface Listener {
   /** Types to decode besides those that change the fabric. All, if left out. */
   readonly types?: readonly EventType[];
+  /** Called while the fabric is still as `event` finds it. */
+  beforeEvent?(event: Event, sequence: number): void;
   /** Called when `event` has been applied to the fabric. */
   onEvent?(event: Event, sequence: number): void;
   /** Called after the last event of a message. Reading waits for a promise. */
@@ -78,6 +80,7 @@ export class Follower {
       const delivery = unpack(message, this.lanes, wanted);
       this.reportSetAside(delivery);
       for (const { event } of delivery.accepted) {
+        listener.beforeEvent?.(event, message.sequence);
         this.fabric.apply(event);
         listener.onEvent?.(event, message.sequence);
       }

@@ -4,6 +4,7 @@ import type { DecidingService, Event } from '@linkvet/events';
 import { messageOf } from '@linkvet/telemetry';
 import { FABRIC_OWNER, Follower } from './follower.ts';
 import { partitionBits, recoverPartitions, serialiseStates, type Recovered } from './partition-snapshots.ts';
+import { Tally } from './tally.ts';
 import { Timers } from './timers.ts';
 
 const SNAPSHOT_INTERVAL_MS = 30_000;
@@ -18,6 +19,8 @@ export class Shift {
   private readonly recovered: Map<DecidingService, Recovered>;
   private readonly engine: Engine;
   private readonly timers: Timers;
+  /** The end of the stream when the shift began. What lies before it is not news. */
+  private readonly head: number;
   /** How many outputs each lane has had from the present message. */
   private readonly outputCounts = new Map<string, number>();
   private sequence = 0;
@@ -43,7 +46,8 @@ export class Shift {
     if (follower.sequence > oldest) {
       bus.telemetry.log.warn({ services, from: oldest, to: follower.sequence }, 'the bus no longer holds some events');
     }
-    return new Shift(bus, deciders, partitions, recovered, follower);
+    const head = await persist('find the end of the stream', { log: bus.telemetry.log, signal }, () => bus.head());
+    return new Shift(bus, deciders, partitions, recovered, follower, head);
   }
 
   private constructor(
@@ -52,7 +56,9 @@ export class Shift {
     partitions: readonly number[],
     recovered: Map<DecidingService, Recovered>,
     follower: Follower,
+    head: number,
   ) {
+    this.head = head;
     this.bus = bus;
     this.partitions = partitions;
     this.recovered = recovered;
@@ -82,10 +88,12 @@ export class Shift {
     const stopped = new Promise((resolve) => signal.addEventListener('abort', resolve, { once: true }));
     void this.startTimers(signal);
     const snapshots = setInterval(() => void this.save(), SNAPSHOT_INTERVAL_MS);
+    const tally = new Tally(this.bus.telemetry, this.follower.fabric, [...this.recovered.keys()], this.partitions);
     try {
       await this.follower.follow(
         {
           types: this.engine.eventTypes,
+          beforeEvent: (event, sequence) => (sequence > this.head ? tally.count(event) : undefined),
           onEvent: (event, sequence) => this.decide(event, sequence),
           onMessage: () => (this.isCongested() ? Promise.race([this.flushed(), stopped]) : undefined),
         },
@@ -94,6 +102,7 @@ export class Shift {
     } finally {
       clearInterval(snapshots);
       this.timers.stop();
+      tally.close();
     }
     await Promise.race([this.save(), pause(HANDOVER_MS, this.bus.signal)]);
   }
@@ -119,7 +128,7 @@ export class Shift {
       this.outputCounts.set(lane, index + 1);
       this.bus
         .outbox(output.event.source)
-        .forward(output.event, { lane: String(output.partition), step: sequence, index });
+        .forward(output.event, { lane: String(output.partition), step: sequence, index }, event);
     }
   }
 

@@ -1,14 +1,6 @@
-import { createLogger, type Logger } from './log.ts';
-import { Metrics } from './metrics.ts';
-
+export { Monitor } from './monitor.ts';
+export { LogBudget } from './log-budget.ts';
 export * from './log.ts';
 export * from './metrics.ts';
-
-export interface Telemetry {
-  readonly log: Logger;
-  readonly metrics: Metrics;
-}
-
-export function createTelemetry(logLevel: string): Telemetry {
-  return { log: createLogger(logLevel), metrics: new Metrics() };
-}
+export * from './telemetry.ts';
+export type { Tracer, TracedCause } from './tracing/tracer.ts';

@@ -3,6 +3,7 @@ import { brokenBy, tidyBus, type Running } from '@linkvet/runtime';
 import { Database, LogWriter, Overtaken, readHead, Sealer } from '@linkvet/store';
 import { messageOf } from '@linkvet/telemetry';
 import type { Keyring } from '@linkvet/token';
+import { measureStreams } from './gauges.ts';
 import { Progress } from './progress.ts';
 import { joinStream, restoreInventory } from './restart.ts';
 import { transcribe } from './transcribe.ts';
@@ -73,6 +74,7 @@ class Recorder implements RunningRecorder {
 
   private async work(replicated: boolean): Promise<void> {
     const unlisten = this.bus.onReconnect(() => this.term.abort());
+    const unwatch = this.bus.telemetry.metrics.onScrape(() => measureStreams(this.bus, this.progress));
     try {
       if (replicated) this.presence = await Presence.join(this.bus, 'recorder', randomId(), () => this.elect());
       this.elect();
@@ -81,6 +83,7 @@ class Recorder implements RunningRecorder {
       this.ready = false;
       this.stopping.abort();
       unlisten();
+      unwatch();
       this.presence?.leave();
       await this.database.close();
     }

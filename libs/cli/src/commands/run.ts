@@ -7,13 +7,13 @@ const NOT_FOR_RUN: FlagKey[] = ['data', 'installMissing', 'url'];
 
 async function run(service: Service, command: Command): Promise<void> {
   const { settings } = await loadSettings(command);
-  const [{ createTelemetry }, { serve }, { startService }] = await Promise.all([
-    import('@linkvet/telemetry'),
-    import('../system/lifetime.ts'),
+  const [{ serveObserved }, { startService }] = await Promise.all([
+    import('../system/observed.ts'),
     import('../system/one-service.ts'),
   ]);
-  const telemetry = createTelemetry(settings.logLevel);
-  await serve(telemetry.log, (signal) => startService(service, settings, telemetry, signal));
+  await serveObserved(`linkvet-${service}`, settings, (telemetry, signal) =>
+    startService(service, settings, telemetry, signal),
+  );
   // Checks that were cut short may still hold timers.
   process.exit();
 }

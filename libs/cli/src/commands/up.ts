@@ -7,15 +7,13 @@ const NOT_FOR_UP: FlagKey[] = ['natsUrls', 'natsReplicas', 'databaseUrl', 'datab
 
 async function up(command: Command): Promise<void> {
   const { settings } = await loadSettings(command);
-  const [{ createTelemetry }, { serve }, { startLocalSystem }, { describeSystem }, { printLines }] = await Promise.all([
-    import('@linkvet/telemetry'),
-    import('../system/lifetime.ts'),
+  const [{ serveObserved }, { startLocalSystem }, { describeSystem }, { printLines }] = await Promise.all([
+    import('../system/observed.ts'),
     import('../system/local-system.ts'),
     import('../system/banner.ts'),
     import('../terminal/index.ts'),
   ]);
-  const telemetry = createTelemetry(settings.logLevel);
-  await serve(telemetry.log, async (signal) => {
+  await serveObserved('linkvet', settings, async (telemetry, signal) => {
     const system = await startLocalSystem(settings, telemetry, signal);
     printLines(describeSystem(system, settings));
     return system;

@@ -1,10 +1,12 @@
 import { once } from 'node:events';
-import { Worker } from 'node:worker_threads';
+import { MessageChannel, Worker } from 'node:worker_threads';
 import type { BusAddress } from '@linkvet/bus';
 import type { Address } from '@linkvet/config';
 import type { Running } from '@linkvet/runtime';
+import type { Metrics } from '@linkvet/telemetry';
 import { InputError } from '@linkvet/text';
 import type { EdgeSettings } from './service-options.ts';
+import { includeThread } from './thread-metrics.ts';
 
 export interface EdgeThreadData {
   nats: BusAddress;
@@ -17,10 +19,14 @@ export type EdgeThreadNews = { listening: Address } | { refused: string };
 
 /** The edge takes the timestamps, so it gets an event loop that nothing else can delay. */
 export async function startEdgeThread(
-  workerData: EdgeThreadData,
+  data: EdgeThreadData,
+  metrics: Metrics,
   signal: AbortSignal,
 ): Promise<Running & { address: Address }> {
-  const worker = new Worker(new URL('edge-worker.js', import.meta.url), { workerData });
+  const { port1, port2: metricsPort } = new MessageChannel();
+  const options = { workerData: { ...data, metricsPort }, transferList: [metricsPort] };
+  const worker = new Worker(new URL('edge-worker.js', import.meta.url), options);
+  includeThread(metrics, port1);
   const exited = new Promise((resolve) => worker.once('exit', resolve));
   const broken = new Promise<Error>((resolve) => worker.on('error', resolve));
   let isRunning = true;

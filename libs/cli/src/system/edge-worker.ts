@@ -2,14 +2,22 @@ import { once } from 'node:events';
 import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
 import { Bus } from '@linkvet/bus';
 import { startEdge } from '@linkvet/edge';
-import { createTelemetry } from '@linkvet/telemetry';
+import { startTelemetry } from '@linkvet/telemetry';
 import { InputError } from '@linkvet/text';
 import { Keyring } from '@linkvet/token';
 import type { EdgeThreadData, EdgeThreadNews } from './edge-thread.ts';
+import { shareMetrics } from './thread-metrics.ts';
 
-async function runEdge(parent: MessagePort, { nats, masterSecret, logLevel, settings }: EdgeThreadData): Promise<void> {
+type Given = EdgeThreadData & { metricsPort: MessagePort };
+
+async function runEdge(
+  parent: MessagePort,
+  { nats, masterSecret, logLevel, settings, metricsPort }: Given,
+): Promise<void> {
   const tell = (news: EdgeThreadNews): void => parent.postMessage(news);
-  const bus = await Bus.connect({ ...nats, name: 'edge', telemetry: createTelemetry(logLevel) });
+  const telemetry = await startTelemetry('linkvet', logLevel);
+  shareMetrics(telemetry.metrics, metricsPort);
+  const bus = await Bus.connect({ ...nats, name: 'edge', telemetry });
   try {
     const edge = await startEdge({ ...settings, bus, keyring: new Keyring(masterSecret), replicated: false });
     tell({ listening: edge.address });
@@ -21,11 +29,12 @@ async function runEdge(parent: MessagePort, { nats, masterSecret, logLevel, sett
     tell({ refused: error.message });
   } finally {
     await bus.close();
+    await telemetry.tracer?.stop();
   }
 }
 
 if (parentPort) {
-  await runEdge(parentPort, workerData as EdgeThreadData);
+  await runEdge(parentPort, workerData as Given);
   // Ends this thread only. Checks that were cut short may still hold timers.
   process.exit();
 }

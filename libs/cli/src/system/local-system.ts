@@ -82,7 +82,11 @@ export async function startLocalSystem(
     );
 
     const edge = started.keep(
-      await startEdgeThread({ nats, masterSecret, logLevel: settings.logLevel, settings: edgeSettings }, signal),
+      await startEdgeThread(
+        { nats, masterSecret, logLevel: settings.logLevel, settings: edgeSettings },
+        telemetry.metrics,
+        signal,
+      ),
     );
     parts.push(edge);
     // Links that the last run left verified are withdrawn before anyone is told that this one is ready.
