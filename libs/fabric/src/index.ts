@@ -2,5 +2,6 @@ export * from './fabric.ts';
 export type { Listing } from './inventory.ts';
 export type { Figure, Population } from './latencies.ts';
 export { isStanding, type LinkRecord } from './links.ts';
+export { dpidOf, linksNamed, portsNamed } from './naming.ts';
 export type { AlertRecord, NeighbourRecord } from './notices.ts';
 export type { PortRecord, SwitchRecord } from './switches.ts';

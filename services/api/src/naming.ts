@@ -1,5 +1,5 @@
-import { isDpid, linkId, MAX_PORT, portKey, type Port } from '@linkvet/events';
-import type { FabricView, LinkRecord, SwitchRecord } from '@linkvet/fabric';
+import { isDpid, portKey, type Port } from '@linkvet/events';
+import { dpidOf, linksNamed, portsNamed, type FabricView, type LinkRecord, type SwitchRecord } from '@linkvet/fabric';
 import { quoted } from '@linkvet/text';
 import { z } from 'zod';
 import { ApiProblem } from './http/problems.ts';
@@ -9,34 +9,7 @@ export const switchParameter = z.object({ switch: name.describe('A dpid or a nam
 export const portParameter = z.object({ port: name.describe('SWITCH:PORT, or the name of an interface') });
 export const linkParameter = z.object({ link: name.describe('The id of a link, or either of its ports') });
 
-// A bare number of several digits is not among these, because it could be hex or decimal.
-const DPID_SPELLING = /^(?:(?:0x|of:|dpid:)([\da-f]{1,16})|([\da-f]{16}|\d))$/i;
 const MAX_CITED = 8;
-
-/** Names may hold the separator too, so every place where it stands is tried. */
-function splitsAt(separator: RegExp, text: string): [string, string][] {
-  return [...text.matchAll(separator)].map(({ index }) => [text.slice(0, index), text.slice(index + 1)]);
-}
-
-function dpidOf({ inventory }: FabricView, text: string): string | undefined {
-  const named = inventory.resolve({ switch: text, port: 1 })?.dpid;
-  const [, prefixed, digits = prefixed] = DPID_SPELLING.exec(text) ?? [];
-  return named ?? digits?.toLowerCase().padStart(16, '0');
-}
-
-function portsOnNamedSwitch(fabric: FabricView, text: string): Port[] {
-  return splitsAt(/:/g, text).flatMap(([device, port]) => {
-    const dpid = dpidOf(fabric, device);
-    const isNumber = /^[1-9]\d*$/.test(port) && Number(port) <= MAX_PORT;
-    return (dpid && fabric.inventory.resolve({ switch: dpid, port: isNumber ? Number(port) : port })) || [];
-  });
-}
-
-function portsNamed(fabric: FabricView, text: string): Port[] {
-  const qualified = portsOnNamedSwitch(fabric, text);
-  if (qualified.length > 0) return qualified;
-  return fabric.switches.all().flatMap(({ dpid }) => fabric.inventory.resolve({ switch: dpid, port: text }) ?? []);
-}
 
 function theOnly<Found>(found: Found[], text: string, cite: (each: Found) => string): Found | undefined {
   if (found.length <= 1) return found[0];
@@ -70,11 +43,7 @@ export function findPort(fabric: FabricView, text: string): Port {
 /** A port that several links claim names none of them: to guess could cut the real one. */
 export function findLink(fabric: FabricView, text: string): Readonly<LinkRecord> {
   const { links } = fabric;
-  const byBothEnds = splitsAt(/-/g, text).flatMap(([one, other]) =>
-    portsOnNamedSwitch(fabric, one).flatMap((a) =>
-      portsOnNamedSwitch(fabric, other).flatMap((b) => links.get(linkId(a, b)) ?? []),
-    ),
-  );
+  const byBothEnds = linksNamed(fabric, text).flatMap((link) => links.get(link) ?? []);
   const all = byBothEnds.length > 0 ? byBothEnds : portsNamed(fabric, text).flatMap((port) => links.at(port));
   const present = all.filter(({ state }) => state !== 'down');
   const found = theOnly(

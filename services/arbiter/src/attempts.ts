@@ -19,7 +19,7 @@ function requiredFor(
 }
 
 function announce(linkCase: LinkCase, change: Partial<Decision>, context: Context): Step<LinkCase> {
-  const opened = publish(linkCase, { rulesVersion: RULES_VERSION, ...change }, context.cause.at + VERDICT_DEADLINE_MS);
+  const opened = publish(linkCase, change, context.cause.at + VERDICT_DEADLINE_MS);
   // The verdicts at hand may be all that is required.
   const ruled = rule(opened.state ?? linkCase, context);
   return ruled.events ? ruled : opened;

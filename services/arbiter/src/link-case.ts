@@ -1,4 +1,4 @@
-import type { Step } from '@linkvet/decider';
+import { RULES_VERSION, type Step } from '@linkvet/decider';
 import { endsOf, type Data, type Draft, type LinkId } from '@linkvet/events';
 import type { FabricView, Listing } from '@linkvet/fabric';
 
@@ -43,7 +43,7 @@ export function publish(
   wakeAt: number | null,
   ...more: Draft[]
 ): Step<LinkCase> {
-  const decision = { ...linkCase.decision, ...change };
+  const decision = { ...linkCase.decision, ...change, rulesVersion: RULES_VERSION };
   return { state: { ...linkCase, decision, wakeAt }, events: [{ type: 'link.decided', data: decision }, ...more] };
 }
 

@@ -1,6 +1,5 @@
-import type { Finding } from '@linkvet/decider';
+import type { Finding, Reading } from '@linkvet/decider';
 import { endsOf, type Data, type LinkId } from '@linkvet/events';
-import type { Reading } from './trains.ts';
 
 /**
  * Load slows a real link and its reference alike. The chance that the reference then wins this many trains

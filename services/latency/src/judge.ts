@@ -1,9 +1,8 @@
-import { restsOnChecks, type Finding } from '@linkvet/decider';
+import { bestOf, readTrains, restsOnChecks, type Finding } from '@linkvet/decider';
 import type { Data } from '@linkvet/events';
 import type { FabricView, LinkRecord } from '@linkvet/fabric';
 import { baselineFor, fenceAbove, type Baseline } from './baseline.ts';
 import { addRound, conviction, doubt, formatUs, type Inquiry } from './inquiry.ts';
-import { bestOf, readTrains } from './trains.ts';
 
 const MAX_HARD_ROUNDS = 8;
 const MAX_ROUNDS = 24;
