@@ -24,6 +24,7 @@ function commandTable(): Commands {
   const [probes, loneProbes, bursts] = [new Turns(256), new Turns(1), new Turns(8)];
   return {
     'rules.requested': { dpid: ofSwitch, run: ({ rules }, event) => rules.install(event.data, event) },
+    'groups.requested': { dpid: ofSwitch, run: ({ groups }, event) => groups.install(event.data, event) },
     'flows.requested': { dpid: ofSwitch, run: ({ flows }, event) => flows.read(event) },
     'crossing.requested': {
       dpid: ({ data }) => otherEnd(data.link, data.from).dpid,

@@ -1,4 +1,5 @@
 import type { Bus } from '@linkvet/bus';
+import type { Address } from '@linkvet/config';
 import type { FabricView } from '@linkvet/fabric';
 import type { Telemetry } from '@linkvet/telemetry';
 import type { DiscoveryFrames } from '@linkvet/token';
@@ -16,6 +17,8 @@ export interface Edge extends Telemetry {
   readonly addresses: Addresses;
   readonly reporter: Reporter;
   readonly reach: Reach;
+  /** The controller to guard. */
+  readonly guarded: Address | undefined;
   /** By dpid. */
   readonly sessions: Map<string, Session>;
   /** The ports that this edge shut, by `portKey`. They outlive a session, and do not wait for the bus. */

@@ -6,6 +6,7 @@ import { DiscoveryFrames, type Keyring } from '@linkvet/token';
 import { Addresses } from './addresses.ts';
 import { Dispatcher } from './commands.ts';
 import type { Edge } from './edge.ts';
+import { openGatesOnVerified } from './guard/guard.ts';
 import { listen, type TlsIdentity } from './openflow/listener.ts';
 import { Reach } from './peers/reach.ts';
 import { RollCall } from './peers/roll-call.ts';
@@ -23,13 +24,15 @@ export interface EdgeOptions {
   keyring: Keyring;
   listen: Address;
   tls?: TlsIdentity;
+  /** The controller to guard. */
+  guard?: Address;
   /** Whether other edges may share the bus. */
   replicated: boolean;
   /** Gives up a start that is under way. */
   signal?: AbortSignal;
 }
 
-function createEdge({ bus, keyring }: EdgeOptions, follower: Follower): Edge {
+function createEdge({ bus, keyring, guard }: EdgeOptions, follower: Follower): Edge {
   const sessions = new Map<string, Session>();
   const announceAll = (): void => {
     for (const session of sessions.values()) {
@@ -47,6 +50,7 @@ function createEdge({ bus, keyring }: EdgeOptions, follower: Follower): Edge {
     addresses: new Addresses(keyring),
     reporter: new Reporter(bus.outbox('edge'), bus.telemetry, announceAll),
     reach: new Reach(bus, sessions),
+    guarded: guard,
     sessions,
     owedRestores: new Set(),
     portCount: 0,
@@ -88,6 +92,7 @@ export async function startEdge(options: EdgeOptions): Promise<Running & { addre
   const onEvent = (event: Event): void => {
     dispatcher.dispatch(event);
     search(event);
+    openGatesOnVerified(edge, event);
   };
   const following = follower.follow({ types: dispatcher.types, onEvent }, stopping.signal);
   const broken = brokenBy(following);

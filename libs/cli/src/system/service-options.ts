@@ -9,20 +9,20 @@ import { printWarning } from '../terminal/index.ts';
 
 const MAX_PEM_BYTES = 1024 * 1024;
 
-export type EdgeSettings = Pick<EdgeOptions, 'listen' | 'tls'>;
+export type EdgeSettings = Pick<EdgeOptions, 'listen' | 'tls' | 'guard'>;
 export type ApiSettings = Pick<ApiOptions, 'listen' | 'policy' | 'inventory' | 'webhook'>;
 
 export function streamLimitsOf({ natsReplicas, streamMaxBytes }: Settings): StreamLimits {
   return { replicas: natsReplicas, maxBytes: streamMaxBytes };
 }
 
-export async function edgeSettingsOf({ openflow, tlsCert, tlsKey, tlsCa }: Settings): Promise<EdgeSettings> {
+export async function edgeSettingsOf({ openflow, guard, tlsCert, tlsKey, tlsCa }: Settings): Promise<EdgeSettings> {
   const read = (path: string): Promise<string> => readTextFile(path, MAX_PEM_BYTES);
   const tls =
     tlsCert && tlsKey && tlsCa
       ? { cert: await read(tlsCert), key: await read(tlsKey), ca: await read(tlsCa) }
       : undefined;
-  return { listen: openflow, tls };
+  return { listen: openflow, tls, guard };
 }
 
 async function readPlan(fileName: string, { bareDpids }: Settings): Promise<CablingPlan> {

@@ -38,6 +38,7 @@ export function disturbsOwnRules(raw: Buffer): boolean {
 
 /** The cookie of a flow-mod that adds a rule for discovery frames. */
 export function discoveryRuleCookie(raw: Buffer): bigint | undefined {
-  if (raw[COMMAND_OFFSET] !== ADD || !DISCOVERY_FIELDS.some((field) => raw.includes(field, MATCH_OFFSET))) return undefined;
+  if (raw[COMMAND_OFFSET] !== ADD || !DISCOVERY_FIELDS.some((field) => raw.includes(field, MATCH_OFFSET)))
+    return undefined;
   return raw.readBigUInt64BE(COOKIE_OFFSET);
 }

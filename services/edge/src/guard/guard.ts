@@ -53,7 +53,8 @@ export class Guard {
   takePacketIn(raw: Buffer, packet: PacketInSummary, receivedAt: number): boolean {
     const { addresses, frames, fabric } = this.session.edge;
     const offset = discoveryPayloadOffset(packet.data);
-    if (addresses.isSourceOf(packet.data) || (offset !== undefined && frames.looksOwn(packet.data, offset))) return false;
+    if (addresses.isSourceOf(packet.data) || (offset !== undefined && frames.looksOwn(packet.data, offset)))
+      return false;
     const port = this.session.ports.get(packet.inPort ?? 0);
     if (offset === undefined) {
       if (!port || !this.isQuarantined(port)) this.passPacketIn(raw, SHED_ABOVE_BYTES.traffic);

@@ -112,5 +112,7 @@ export class Requests {
 }
 
 function groupChangedBy(raw: Buffer): number | undefined {
-  return typeOf(raw) === 'group-mod' && raw.length >= GROUP_ID_OFFSET + 4 ? raw.readUInt32BE(GROUP_ID_OFFSET) : undefined;
+  return typeOf(raw) === 'group-mod' && raw.length >= GROUP_ID_OFFSET + 4
+    ? raw.readUInt32BE(GROUP_ID_OFFSET)
+    : undefined;
 }

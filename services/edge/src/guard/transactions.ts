@@ -54,7 +54,8 @@ export class Transactions {
 
   forgetUpTo(issued: number): void {
     this.xids.forgetUpTo(issued);
-    for (const ours of this.aggregates.keys()) if (this.xids.theirsFor(ours) === undefined) this.aggregates.delete(ours);
+    for (const ours of this.aggregates.keys())
+      if (this.xids.theirsFor(ours) === undefined) this.aggregates.delete(ours);
   }
 
   /** A new connection of the controller gets no answer to what an earlier one asked. */

@@ -19,6 +19,9 @@ const SILENT_PERIODS_TO_CLOSE = 3;
 const RTT_WINDOW_MS = 600_000;
 const UNASKED: ReadonlySet<MessageType> = new Set(['hello', 'packet-in', 'port-status', 'flow-removed']);
 
+/** Transaction ids from here up are those of the guarded controller's requests. */
+export const FIRST_GUARD_XID = 2 ** 31;
+
 interface Pending {
   expected: MessageType | undefined;
   settle(result: Message | Trouble, receivedAt: number): void;
@@ -56,7 +59,7 @@ export class Channel {
   }
 
   nextXid(): number {
-    this.xid = (this.xid % 0xffffffff) + 1;
+    this.xid = (this.xid % (FIRST_GUARD_XID - 1)) + 1;
     return this.xid;
   }
 

@@ -115,6 +115,11 @@ export class PortOperations {
     return readReceived(this.#session);
   }
 
+  /** Whether the guarded controller sent this discovery frame out of the port. */
+  async claimGuardedFrame(frame: string, isTruncated: boolean): Promise<boolean> {
+    return this.#session.guard?.gate.claim(this.#port(), frame, isTruncated) ?? false;
+  }
+
   #port(): SwitchPort {
     const { dpid, ports, signal } = this.#session;
     const port = ports.get(this.#number);

@@ -71,6 +71,8 @@ function open(edge: Edge, greeting: Greeting): void {
   // The last decisions stay in force, even if the enforcer cannot be heard.
   const lastRules = edge.fabric.switches.get(dpid)?.rules;
   if (lastRules) session.background(session.rules.install(lastRules, null));
+  const lastGroups = edge.fabric.switches.get(dpid)?.groups;
+  if (lastGroups) session.background(session.groups.install(lastGroups, null));
 }
 
 /** Takes a new connection through the handshake to a session, or closes it with a logged cause. */

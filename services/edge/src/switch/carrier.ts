@@ -7,6 +7,8 @@ import type { SwitchPort } from './switch-port.ts';
 
 const INTENT_TIMEOUT_MS = 2_000;
 const RESTORE_RETRY_MS = 1_000;
+/** A switch reports a port as shut some time after it was told to shut it. */
+const STATUS_LAG_MS = 3_000;
 
 export interface Shutting {
   link: LinkId;
@@ -25,7 +27,8 @@ function refuseIfProtected({ edge: { fabric } }: Session, port: SwitchPort): voi
   if (fabric.policy.monitor) throw new Trouble('Monitor mode shuts no port');
   if (fabric.links.verifiedAt(port.ref) ?? fabric.inventory.at(port.ref))
     throw new Trouble(`Port ${port.key} is in service`);
-  if (port.status !== 'up') throw new Trouble(`Port ${port.key} is not up`);
+  if (port.status !== 'up' || performance.now() - port.cededAt < STATUS_LAG_MS)
+    throw new Trouble(`Port ${port.key} is not up`);
 }
 
 /** Takes a port for a flap. Until it is released, its changes are part of the flap and not reported. */
@@ -73,6 +76,13 @@ function settleDebt({ edge }: Session, port: SwitchPort, cause: Cause | null): v
   clearTimeout(port.restoreTimer);
   if (edge.owedRestores.delete(port.key))
     edge.reporter.report({ type: 'port.restored', data: { restored: port.ref } }, cause);
+}
+
+/** The guarded controller is shutting the port, so it is no longer linkvet's to bring back. */
+export function cede(session: Session, port: SwitchPort): void {
+  port.cededAt = performance.now();
+  settleDebt(session, port, null);
+  if (port.flapLease) release(session, port);
 }
 
 /** Keeps trying for as long as the switch is connected. If it is not, its next session takes over the debt. */

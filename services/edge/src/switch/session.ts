@@ -5,12 +5,14 @@ import type { FeaturesReply, PortDesc, PortStatus } from '@linkvet/openflow';
 import { Discovery } from '../discovery/discovery.ts';
 import { takeFrame } from '../discovery/intake.ts';
 import type { Edge } from '../edge.ts';
+import { Guard } from '../guard/guard.ts';
 import type { Channel } from '../openflow/channel.ts';
 import type { Greeting } from '../openflow/handshake.ts';
 import { certifiedDpids, peerOf } from '../openflow/listener.ts';
 import { isOwnCookie } from '../openflow/ownership.ts';
 import { troubleOf } from '../trouble.ts';
 import { Bouncer } from './bouncer.ts';
+import { FailoverGroups } from './failover-groups.ts';
 import { FlowReader } from './flow-reader.ts';
 import { StandingRules } from './standing-rules.ts';
 import { statusOf, SwitchPort } from './switch-port.ts';
@@ -25,8 +27,10 @@ export class Session {
   readonly channel: Channel;
   readonly features: FeaturesReply;
   readonly hasGroups: boolean;
+  readonly hasFastFailover: boolean;
   readonly ports = new Map<number, SwitchPort>();
   readonly rules = new StandingRules(this);
+  readonly groups = new FailoverGroups(this);
   readonly flows = new FlowReader(this);
   readonly discovery = new Discovery(this);
   readonly bouncer = new Bouncer(this);
@@ -36,6 +40,7 @@ export class Session {
   id = randomId();
   announcedAt = 0;
   packetIns = 0;
+  guard: Guard | undefined;
   private readonly greeting: Greeting;
   private readonly closing = new AbortController();
   private reportsLiveness: boolean;
@@ -48,6 +53,7 @@ export class Session {
     this.dpid = greeting.features.dpid;
     this.signal = this.closing.signal;
     this.hasGroups = Boolean((greeting.groups?.types ?? 0) & GroupTypeBit.ALL);
+    this.hasFastFailover = Boolean((greeting.groups?.types ?? 0) & GroupTypeBit.FAST_FAILOVER);
     this.reportsLiveness =
       greeting.ports.some(({ state }) => state & PortState.LIVE) ||
       edge.fabric.switches.get(this.dpid)?.features.liveness === true;
@@ -57,6 +63,7 @@ export class Session {
   /** Announces the switch and begins to listen to it. */
   open(): void {
     this.announce();
+    if (this.edge.guarded) this.guard = new Guard(this, this.edge.guarded);
     this.channel.listener = {
       message: (raw, receivedAt) => this.receive(raw, receivedAt),
       closed: (cause, malformed) => this.closed(cause, malformed),
@@ -65,7 +72,7 @@ export class Session {
   }
 
   announce(): void {
-    const { ports, description, groups } = this.greeting;
+    const { ports, description } = this.greeting;
     const { socket } = this.channel.wire;
     this.id = randomId();
     this.announcedAt = this.edge.bus.clock.now();
@@ -83,7 +90,7 @@ export class Session {
           .join(', '),
         features: {
           groups: this.hasGroups,
-          fastFailover: Boolean((groups?.types ?? 0) & GroupTypeBit.FAST_FAILOVER),
+          fastFailover: this.hasFastFailover,
           liveness: this.reportsLiveness,
           tls: certifiedDpids(socket) !== undefined,
         },
@@ -101,6 +108,7 @@ export class Session {
   reportPort(port: SwitchPort): void {
     const [before, now] = [port.reported, port.describe()];
     if (port.flapLease || this.signal.aborted) return;
+    this.guard?.portSettled(port);
     if (before.status === now.status && before.name === now.name && before.mac === now.mac) return;
     port.reported = now;
     this.edge.reporter.report({ type: 'port.changed', data: { dpid: this.dpid, ...now } });
@@ -134,8 +142,9 @@ export class Session {
   private receive(raw: Buffer, receivedAt: number): void {
     const type = typeOf(raw);
     if (type === 'packet-in') return this.packetIn(raw, receivedAt);
-    if (type !== 'port-status' && type !== 'flow-removed' && type !== 'error') return;
+    if (type !== 'port-status' && type !== 'flow-removed' && type !== 'error') return this.guard?.take(raw);
     const message = decode(raw);
+    this.guard?.take(raw);
     if (message.type === 'port-status') this.portStatus(message);
     if (message.type === 'flow-removed' && isOwnCookie(message.cookie)) this.rules.removed(message);
     if (message.type === 'error')
@@ -149,6 +158,7 @@ export class Session {
   private packetIn(raw: Buffer, receivedAt: number): void {
     this.packetIns++;
     const packet = peekPacketIn(raw);
+    if (this.guard?.takePacketIn(raw, packet, receivedAt)) return;
     const port = this.ports.get(packet.inPort ?? 0);
     if (port && !this.bouncer.take(port, packet, receivedAt)) takeFrame(this, port, packet, receivedAt);
   }

@@ -18,8 +18,7 @@ export class StandingRules {
   isTrapping = false;
   /** Counts wipes, so that a procedure can tell that one happened meanwhile. */
   wipes = 0;
-  /** Set by guard mode when it passes on a message that may delete rules. */
-  guardedDeleteAt = -Infinity;
+  private guardedDeleteAt = -Infinity;
   private readonly session: Session;
   private request: Request | undefined;
   private installed = new Map<string, FlowMod>();
@@ -64,6 +63,13 @@ export class StandingRules {
     );
     discovery.start();
     for (const port of freed) discovery.portCameUp(port);
+  }
+
+  /** After a message of the guarded controller that may have deleted or modified them. A modify is never reported. */
+  async putBack(): Promise<void> {
+    this.guardedDeleteAt = performance.now();
+    this.wipes++;
+    if (this.request) await this.write([]);
   }
 
   removed(removal: FlowRemoved): void {

@@ -27,6 +27,8 @@ export class SwitchPort {
   /** Its value when a flap saw the port lose carrier. */
   changesWhenDark = -1;
   cameUpAt = -Infinity;
+  /** When the guarded controller last asked to shut it. */
+  cededAt = -Infinity;
   blockedUntil = 0;
   /** Set while a flap has the port. It ends the flap if whoever runs it goes away. */
   flapLease: NodeJS.Timeout | undefined;
