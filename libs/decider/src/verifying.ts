@@ -26,8 +26,8 @@ export function isSatisfied(verdict: Verdict | undefined): boolean {
 }
 
 /** Whether the present attempt at a link still needs a first verdict from `verifier`. */
-export function awaits(link: LinkRecord | undefined, verifier: Verifier): link is LinkRecord {
-  return link !== undefined && isStanding(link) && link.required.includes(verifier) && !verdictOf(link, verifier);
+export function awaits(link: Data<'link.decided'>, verifier: Verifier): boolean {
+  return isStanding(link) && link.required.includes(verifier) && !verdictOf(link, verifier);
 }
 
 /** Whether a link is past the checks that touch no switch. Until then it may be a host's fiction about a real port. */

@@ -1,5 +1,5 @@
 import { byLink, everyLink, type Context, type Decider, type Step } from '@linkvet/decider';
-import { endsOf, portKey, type Data, type Event, type LinkId } from '@linkvet/events';
+import { endsOf, portKey, type Data, type Event, type LinkId, type Port } from '@linkvet/events';
 import { isStanding, type FabricView } from '@linkvet/fabric';
 import { openAttempt, reopen, retry, timeUp } from './attempts.ts';
 import { drop, publish, type LinkCase } from './link-case.ts';
@@ -37,14 +37,20 @@ function accuseAccomplice(linkCase: LinkCase, { link, entered }: Data<'link.sigh
   };
 }
 
+/** Claims from before the port was last recabled do not count against its new cable. */
+function claimsAt(entered: Port, { links, switches }: FabricView): number {
+  const recabledAt = switches.port(entered)?.lostAt.at(-1) ?? -1;
+  return links
+    .at(entered)
+    .filter(({ enteredAt, openedAt }) => openedAt > recabledAt && enteredAt.includes(portKey(entered))).length;
+}
+
 function sighted(linkCase: LinkCase | undefined, { data }: Event<'link.sighted'>, context: Context): Step<LinkCase> {
   const { fabric } = context;
   if (!endsOf(data.link).every((end) => fabric.switches.isUp(end))) return { state: linkCase };
   if (!linkCase) {
-    const claims = fabric.links
-      .at(data.entered)
-      .filter((other) => other.state !== 'down' && other.enteredAt.includes(portKey(data.entered)));
-    const hasRoom = claims.length < MAX_CLAIMS_PER_PORT || !claims.some(isStanding);
+    const hasRoom =
+      claimsAt(data.entered, fabric) < MAX_CLAIMS_PER_PORT || fabric.inventory.at(data.entered)?.link === data.link;
     return hasRoom ? openAttempt(undefined, data, context) : { state: undefined };
   }
   const { state } = linkCase.decision;

@@ -30,7 +30,7 @@ function conclude(state: Directions, link: LinkRecord, finding: Finding): Step<D
 
 function advance(known: Directions, { key, fabric, cause }: Context): Step<Directions> {
   const link = fabric.links.get(key);
-  if (!awaits(link, 'bidirectional')) return { state: { ...known, wakeAt: null } };
+  if (!link || !awaits(link, 'bidirectional')) return { state: { ...known, wakeAt: null } };
   const state =
     known.attempt === link.attempt ? known : { ...UNSEEN, enteredAt: known.enteredAt, attempt: link.attempt };
   if (state.judged) return { state };
@@ -78,7 +78,7 @@ function weighMiss(
   { key, fabric, cause }: Context,
 ): Step<Directions> {
   const link = fabric.links.get(key);
-  if (!awaits(link, 'bidirectional') || state.attempt !== link.attempt || state.asked?.ticket !== miss.ticket)
+  if (!link || !awaits(link, 'bidirectional') || state.attempt !== link.attempt || state.asked?.ticket !== miss.ticket)
     return { state };
 
   // Silence in both directions is a link that has gone, not a one-way one.

@@ -69,7 +69,7 @@ export const switchAudit: Decider<Watch> = {
   on: {
     'link.decided': {
       keys: ({ data }, { links }) =>
-        awaits(links.get(data.link), 'flow-audit') ? endsOf(data.link).map(({ dpid }) => dpid) : [],
+        awaits(links.get(data.link) ?? data, 'flow-audit') ? endsOf(data.link).map(({ dpid }) => dpid) : [],
       decide: (state = UNWATCHED, _event, context) => read(state, context),
     },
     'switch.connected': {

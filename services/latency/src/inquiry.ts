@@ -22,6 +22,7 @@ export interface Inquiry {
   /** Rounds run beside a reference, or with nothing to time. */
   hardRounds: number;
   bestUs: number | null;
+  referenceBestUs: number | null;
   /** Trains that were slow although the reference, a moment apart, was not. */
   vouched: number;
   /** Trains that vanished although discovery frames crossed. */
@@ -37,6 +38,7 @@ export function openInquiry(startedAt: number): Inquiry {
     rounds: 0,
     hardRounds: 0,
     bestUs: null,
+    referenceBestUs: null,
     vouched: 0,
     swallowed: 0,
     tampered: 0,

@@ -1,11 +1,13 @@
-import { bestOf, readTrains, restsOnChecks, type Finding } from '@linkvet/decider';
-import type { Data } from '@linkvet/events';
+import { awaits, bestOf, readTrains, restsOnChecks, type Finding } from '@linkvet/decider';
+import type { Data, ProbeRun } from '@linkvet/events';
 import type { FabricView, LinkRecord } from '@linkvet/fabric';
 import { baselineFor, fenceAbove, type Baseline } from './baseline.ts';
 import { addRound, conviction, doubt, formatUs, type Inquiry } from './inquiry.ts';
 
 const MAX_HARD_ROUNDS = 8;
 const MAX_ROUNDS = 24;
+/** On a noisy network a flap settles more than further probes would. They go on when the link is retried. */
+const YIELD_TO_FLAP_MS = 2_500;
 /** Before there is a baseline, a link waits for its peers to be measured, and longer if it has none. */
 const WAIT_FOR_PEERS_MS = 200;
 const WAIT_ALONE_MS = 1_500;
@@ -37,17 +39,21 @@ function fenceFor(
 }
 
 /**
- * In a cold start no figure means much, so a link only has to be no slower than its switches are at that moment.
- * It is judged again once the network is quiet, and nothing measured now enters the settled baseline.
+ * Under load no figure means much, and a real link must still come up. So it only has to be no slower than its
+ * switches or its reference are at that moment. It is judged again once the network is quiet.
  */
-function coldFenceUs(
+function provisionalFenceUs(
   link: LinkRecord,
+  inquiry: Inquiry,
   baseline: Baseline | undefined,
-  { run }: Data<'probe.observed'>,
-  { links }: FabricView,
+  run: ProbeRun,
+  fabric: FabricView,
 ): number {
-  const isCold = link.state === 'pending' && baseline?.source !== 'settled' && links.pendingCount > THRONG;
-  return isCold ? 2 * run.answerUs : 0;
+  if (link.state === 'verified') return 0;
+  if (baseline?.source !== 'settled' && fabric.links.pendingCount > THRONG) return 2 * run.answerUs;
+  // A host can cause load to hide behind, so outside a cold start this needs the flap to back it.
+  const isBacked = link.required.includes('port-flap') && inquiry.hardRounds >= 2 && inquiry.vouched === 0;
+  return isBacked && inquiry.referenceBestUs !== null ? 1.5 * inquiry.referenceBestUs : 0;
 }
 
 function mustWait(link: LinkRecord, baseline: Baseline | undefined, waitedMs: number): boolean {
@@ -65,27 +71,23 @@ export function judgeRound(
   const readings = readTrains(observed.run);
   const referenceReadings = observed.reference ? readTrains(observed.reference) : [];
   const baseline = baselineFor(link.link, fabric);
-  const fenceUs = fenceFor(link, baseline, bestOf(referenceReadings), fabric);
+  const referenceBestUs = bestOf(referenceReadings, before.referenceBestUs);
+  const fenceUs = fenceFor(link, baseline, referenceBestUs, fabric);
   const referenceFenceUs = fenceUs === null ? null : Math.min(fenceUs, baseline?.fenceUs ?? fenceUs);
   const bestUs = bestOf(readings, before.bestUs);
-  const inquiry = addRound({ ...before, bestUs }, { observed, readings, referenceReadings, fenceUs, referenceFenceUs });
+  const inquiry = addRound(
+    { ...before, bestUs, referenceBestUs },
+    { observed, readings, referenceReadings, fenceUs, referenceFenceUs },
+  );
 
   const numbers: Record<string, number> = {
     ...(bestUs !== null && { bounceUs: bestUs }),
     ...(fenceUs !== null && { fenceUs }),
     ...(baseline && { baselineUs: baseline.medianUs, baselineLinks: baseline.links }),
   };
-  const coldUs = coldFenceUs(link, baseline, observed, fabric);
-  if (bestUs !== null && bestUs <= coldUs) {
-    const message = `A round trip takes ${formatUs(bestUs)} while the network starts; it will be timed again when quiet`;
-    return {
-      inquiry,
-      finding: { outcome: 'pass', code: 'provisional', message, numbers: { bounceUs: bestUs, fenceUs: coldUs } },
-    };
-  }
-  if (bestUs !== null && bestUs <= (fenceUs ?? Infinity)) {
-    // No fence can lie below the floor, so a link that fast need not wait for one.
-    if (bestUs > fabric.policy.latencyFloorUs && mustWait(link, baseline, now - inquiry.startedAt)) return { inquiry };
+  // No fence can lie below the floor, so a link that fast need not wait for one.
+  const isWaiting = (bestUs ?? 0) > fabric.policy.latencyFloorUs && mustWait(link, baseline, now - inquiry.startedAt);
+  if (bestUs !== null && bestUs <= (fenceUs ?? Infinity) && !isWaiting) {
     const limit = fenceUs === null ? 'there is no other link to compare it with' : `the limit is ${formatUs(fenceUs)}`;
     const message = `A round trip takes ${formatUs(bestUs)}; ${limit}`;
     return {
@@ -93,7 +95,18 @@ export function judgeRound(
       finding: { outcome: 'pass', code: fenceUs === null ? 'no-baseline' : 'within-fence', message, numbers },
     };
   }
-  const isExhausted = inquiry.hardRounds >= MAX_HARD_ROUNDS || inquiry.rounds >= MAX_ROUNDS;
+  const provisionalUs = Math.round(provisionalFenceUs(link, inquiry, baseline, observed.run, fabric));
+  if (bestUs !== null && bestUs <= provisionalUs) {
+    const message = `A round trip takes ${formatUs(bestUs)} while the switches are under load; it will be timed again`;
+    return {
+      inquiry,
+      finding: { outcome: 'pass', code: 'provisional', message, numbers: { ...numbers, fenceUs: provisionalUs } },
+    };
+  }
+  if (isWaiting) return { inquiry };
+  const delaysFlap =
+    awaits(link, 'port-flap') && fabric.links.pendingCount <= THRONG && now - inquiry.startedAt > YIELD_TO_FLAP_MS;
+  const isExhausted = inquiry.hardRounds >= MAX_HARD_ROUNDS || inquiry.rounds >= MAX_ROUNDS || delaysFlap;
   return {
     inquiry,
     finding: conviction(link.link, inquiry, numbers, now) ?? (isExhausted ? doubt(inquiry, numbers) : undefined),

@@ -8,6 +8,7 @@ import { judgeRound } from './judge.ts';
 import { hasShifted, isPeriodic, isQuiet, pauseBeforeNextRoundMs, probeRequest, refreshDelayMs } from './probing.ts';
 
 const ANSWER_TIMEOUT_MS = 10_000;
+const LONGEST_DOUBT_MS = 900_000;
 const MAX_POSTPONEMENTS = 8;
 /** A link's figure is the lowest of this many periodic samples, so only a lasting change can raise it. */
 const SAMPLES_KEPT = 4;
@@ -19,13 +20,15 @@ interface Timing {
   ticket?: string;
   samplesUs: number[];
   refreshes: number;
+  /** Inconclusive inquiries since the last refresh. */
+  doubts: number;
   postponements: number;
   wakeAt?: number | null;
 }
 
 type Inquiring = Timing & Required<Pick<Timing, 'inquiry'>>;
 
-const UNTIMED: Timing = { samplesUs: [], refreshes: 0, postponements: 0 };
+const UNTIMED: Timing = { samplesUs: [], refreshes: 0, doubts: 0, postponements: 0 };
 
 function probe(state: Inquiring, link: LinkRecord, context: Context): Step<Timing> {
   const request = probeRequest(link, state.inquiry, state.inquiry.purpose !== 'verdict', context);
@@ -43,7 +46,11 @@ function inquire(
 }
 
 function rest(state: Timing, link: LinkRecord, { fabric, cause }: Context): Timing {
-  const wakeAt = link.state === 'verified' ? cause.at + refreshDelayMs(link.link, state.refreshes, fabric) : null;
+  const delayMs =
+    state.doubts > 0
+      ? backoffMs(1_000, state.doubts, LONGEST_DOUBT_MS)
+      : refreshDelayMs(link.link, state.refreshes, fabric);
+  const wakeAt = link.state === 'verified' ? cause.at + delayMs : null;
   return { ...state, inquiry: undefined, ticket: undefined, postponements: 0, wakeAt };
 }
 
@@ -58,7 +65,8 @@ function measured(link: LinkRecord, bounceUs: number, settled: boolean, { fabric
 function sample(state: Inquiring, finding: Finding): number[] {
   const { bestUs, purpose, congested } = state.inquiry;
   if (bestUs === null || congested || finding.outcome === 'fail') return state.samplesUs;
-  if (purpose === 'refresh' && isPeriodic(state.refreshes)) return [...state.samplesUs, bestUs].slice(-SAMPLES_KEPT);
+  const isDue = purpose === 'refresh' && isPeriodic(state.refreshes) && state.doubts === 0;
+  if (isDue) return [...state.samplesUs, bestUs].slice(-SAMPLES_KEPT);
   return [...state.samplesUs.slice(0, -1), Math.min(bestUs, ...state.samplesUs.slice(-1))];
 }
 
@@ -74,8 +82,11 @@ function conclude(state: Inquiring, link: LinkRecord, finding: Finding, context:
     const message = `This link has become slower, and stays trusted only on the operator's word. ${finding.message}`;
     events.push(alert('latency', endsOf(link.link)[0], { code: 'latency-shifted', message, link: link.link }));
   }
+  // Until a refresh has shown the link to be fast, it is tried again soon.
+  const isDone = purpose === 'refresh' && (finding.outcome !== 'inconclusive' || isPeriodic(state.refreshes));
+  const doubts = isDone ? 0 : state.doubts + Number(finding.outcome === 'inconclusive');
   return {
-    state: rest({ ...state, samplesUs, refreshes: state.refreshes + Number(purpose === 'refresh') }, link, context),
+    state: rest({ ...state, samplesUs, doubts, refreshes: state.refreshes + Number(isDone) }, link, context),
     events,
   };
 }

@@ -30,8 +30,8 @@ interface Flapping {
 }
 
 /** A flap would spoil the probes, and is the one check that disturbs a link, so it goes last. */
-function isNext(link: LinkRecord | undefined): link is LinkRecord {
-  if (!awaits(link, 'port-flap') || !isPlausible(link)) return false;
+function isNext(link: LinkRecord): boolean {
+  if (!isPlausible(link)) return false;
   if (link.verdicts.some(({ outcome }) => outcome === 'fail')) return false;
   return (['latency', 'correlation'] as const).every((each) => !link.required.includes(each) || verdictOf(link, each));
 }
@@ -62,7 +62,7 @@ function flap(state: Flapping, link: LinkRecord, { fabric, cause }: Context): St
 
 function begin(state: Flapping | undefined, _event: unknown, context: Context): Step<Flapping> {
   const link = context.fabric.links.get(context.key);
-  if (!awaits(link, 'port-flap')) return { state: undefined };
+  if (!link || !awaits(link, 'port-flap')) return { state: undefined };
   if (state?.attempt === link.attempt) return { state };
   if (!isNext(link)) return { state: undefined };
   return flap(
@@ -78,7 +78,7 @@ function observe(
   context: Context,
 ): Step<Flapping> {
   const link = context.fabric.links.get(context.key);
-  if (state?.ticket !== data.ticket || !awaits(link, 'port-flap')) return { state };
+  if (state?.ticket !== data.ticket || !link || !awaits(link, 'port-flap')) return { state };
   const tally = count(state.tally, data);
   const finding = weigh(tally, data);
   if (finding) return conclude(state, link, finding);
@@ -101,7 +101,7 @@ export const portFlap: Decider<Flapping> = {
   },
   wake(state, context) {
     const link = context.fabric.links.get(context.key);
-    if (!awaits(link, 'port-flap') || link.attempt !== state.attempt) return { state: undefined };
+    if (!link || !awaits(link, 'port-flap') || link.attempt !== state.attempt) return { state: undefined };
     if (!state.ticket) return flap(state, link, context);
     return conclude(state, link, {
       outcome: 'inconclusive',

@@ -1,0 +1,254 @@
+import { arbiter } from '@linkvet/arbiter';
+import { endsOf, linkId, type Data } from '@linkvet/events';
+import { describe, expect, it } from 'vitest';
+import { port, Scene } from '../harness/scene.ts';
+
+const [a, b, c] = [port(1, 1), port(2, 1), port(3, 1)];
+const link = linkId(a, b);
+const FULL = ['hmac', 'bidirectional', 'known-links', 'latency', 'port-flap', 'flow-audit'];
+const LIGHT = ['hmac', 'bidirectional', 'known-links'];
+
+function act(scene: Scene, action: Data<'operator.acted'>['action'], target = link) {
+  scene.emit('operator.acted', { action, link: target, actor: 'ops', note: null });
+}
+
+function rejectedScene() {
+  const scene = new Scene([arbiter]);
+  scene.bringUp(a, b, 'latency');
+  scene.say(link, 'latency', 'fail', [a, b]);
+  return scene;
+}
+
+describe('the policy', () => {
+  it.each([
+    ['an unlisted link', {}, false, FULL],
+    ['a listed link', {}, true, LIGHT],
+    ['chosen verifiers, even for a listed link', { verifiers: ['latency', 'flood'] }, true, ['hmac', 'latency']],
+  ] as const)('requires the right checks for %s', (_name, policy, listed, required) => {
+    const scene = new Scene([arbiter], JSON.parse(JSON.stringify(policy)));
+    if (listed) scene.setInventory([link]);
+    scene.sight(a, b);
+    expect(scene.last('link.decided')).toMatchObject({ state: 'pending', required });
+  });
+
+  it('verifies only once every required verifier has passed', () => {
+    const scene = new Scene([arbiter]);
+    scene.bringUp(a, b, 'port-flap');
+    expect(scene.stateOf(link)).toBe('pending');
+    scene.say(link, 'port-flap');
+    expect(scene.last('link.decided')).toMatchObject({ state: 'verified', basis: 'checks', reasons: [] });
+  });
+
+  it('rejects on one failure and accuses the ports that it blames', () => {
+    const scene = rejectedScene();
+    expect(scene.last('link.decided')).toMatchObject({ state: 'rejected', reasons: [{ verifier: 'latency' }] });
+    expect(scene.all('alert.raised')).toMatchObject(
+      [a, b].map((end) => ({ ...end, verifier: 'latency', offence: 'fake-link' })),
+    );
+  });
+
+  it('holds on an inconclusive verdict, and asks only that verifier again', () => {
+    const scene = new Scene([arbiter]);
+    scene.bringUp(a, b, 'latency');
+    scene.say(link, 'latency', 'inconclusive');
+    expect(scene.stateOf(link)).toBe('held');
+    scene.wait(2_000);
+    expect(scene.last('link.decided').verdicts.map(({ verifier }) => verifier)).toEqual([
+      'hmac',
+      'bidirectional',
+      'port-flap',
+      'flow-audit',
+    ]);
+    scene.say(link, 'known-links', 'skipped');
+    scene.say(link, 'latency');
+    expect(scene.stateOf(link)).toBe('verified');
+    expect(scene.all('alert.raised')).toEqual([]);
+  });
+
+  it('holds a link whose verifier is away, and takes its verdict when it comes', () => {
+    const scene = new Scene([arbiter]);
+    scene.bringUp(a, b, 'latency');
+    scene.wait(60_000);
+    expect(scene.last('link.decided')).toMatchObject({
+      state: 'held',
+      reasons: [{ verifier: 'latency', code: 'no-verdict' }],
+    });
+    scene.say(link, 'latency');
+    expect(scene.stateOf(link)).toBe('verified');
+  });
+
+  it('ignores a verdict on an earlier attempt', () => {
+    const scene = new Scene([arbiter]);
+    scene.bringUp(a, b, 'latency');
+    const stale = { ...scene.last('verdict.issued'), verifier: 'latency' as const };
+    scene.setPort(a, 'no-carrier');
+    scene.setPort(a, 'up');
+    scene.bringUp(a, b, 'latency');
+    scene.emit('verdict.issued', stale, 'latency');
+    expect(scene.stateOf(link)).toBe('pending');
+  });
+
+  it('gives a port to the first of two links that pass at once', () => {
+    const scene = new Scene([arbiter], { verifiers: ['bidirectional'] });
+    const rival = scene.sight(a, c);
+    scene.sight(a, b);
+    scene.say(link, 'bidirectional');
+    scene.say(rival, 'bidirectional');
+    expect([scene.stateOf(link), scene.stateOf(rival)]).toEqual(['verified', 'rejected']);
+    scene.emit('link.silent', { link, from: a, sent: 12 });
+    expect(scene.last('link.reopened').link).toBe(rival);
+  });
+
+  it('bounds the links that one port can claim, even once they are rejected', () => {
+    const scene = new Scene([arbiter]);
+    for (let number = 1; number <= 20; number++) scene.sight(port(2, number), a);
+    expect(scene.fabric.links.size).toBe(8);
+    for (const claimed of scene.fabric.links.ids()) scene.say(claimed, 'bidirectional', 'fail', [a]);
+    for (let number = 1; number <= 20; number++) scene.sight(port(3, number), a);
+    expect(scene.fabric.links.size).toBe(8);
+
+    scene.setPort(a, 'no-carrier');
+    scene.setPort(a, 'up');
+    expect(scene.stateOf(scene.bringUp(port(4, 1), a))).toBe('verified');
+  });
+});
+
+describe('a link that falls', () => {
+  it.each(['no-carrier', 'not-live', 'shut', 'gone'] as const)(
+    'is withdrawn when a port is %s, then checked in full',
+    (status) => {
+      const scene = new Scene([arbiter]);
+      scene.bringUp(a, b);
+      scene.setPort(b, status);
+      expect(scene.stateOf(link)).toBe('down');
+      scene.sight(b, a);
+      expect(scene.stateOf(link)).toBe('down');
+      scene.setPort(b, 'up');
+      scene.sight(b, a);
+      expect(scene.last('link.decided')).toMatchObject({ state: 'pending', required: FULL });
+    },
+  );
+
+  it('needs only the light checks after a reconnect', () => {
+    const scene = new Scene([arbiter]);
+    scene.bringUp(a, b);
+    scene.connect(2);
+    expect(scene.stateOf(link)).toBe('down');
+    scene.sight(a, b);
+    expect(scene.last('link.decided').required).toEqual(LIGHT);
+  });
+
+  it('is checked in full if the other end lost carrier while its switch was away', () => {
+    const scene = new Scene([arbiter]);
+    scene.bringUp(a, b);
+    scene.disconnect(2);
+    scene.setPort(a, 'no-carrier');
+    scene.setPort(a, 'up');
+    scene.connect(2);
+    scene.sight(a, b);
+    expect(scene.last('link.decided').required).toEqual(FULL);
+  });
+
+  it('is forgotten if it was never verified, or after a week', () => {
+    const scene = new Scene([arbiter]);
+    const [pending, verified] = [scene.sight(a, b), scene.bringUp(port(2, 2), c)];
+    scene.disconnect(2);
+    expect([scene.stateOf(pending), scene.stateOf(verified)]).toEqual([undefined, 'down']);
+    scene.wait(7 * 24 * 3_600_000);
+    expect(scene.fabric.links.size).toBe(0);
+  });
+});
+
+describe('a rejected link', () => {
+  it('gets another try after a wait that doubles', () => {
+    const scene = rejectedScene();
+    for (const waitMs of [60_000, 120_000]) {
+      scene.wait(waitMs - 1);
+      scene.sight(a, b);
+      expect(scene.stateOf(link)).toBe('rejected');
+      scene.wait(1);
+      scene.sight(a, b);
+      expect(scene.stateOf(link)).toBe('pending');
+      scene.say(link, 'latency', 'fail');
+    }
+  });
+
+  it.each<[string, (scene: Scene) => void]>([
+    ['recabling', (scene) => (['no-carrier', 'up'] as const).forEach((status) => scene.setPort(a, status))],
+    ['a recheck', (scene) => act(scene, 'recheck')],
+    ['an unblock', (scene) => scene.emit('unblock.requested', { blocked: a, actor: 'ops' })],
+    ['an import that lists it', (scene) => scene.setInventory([link])],
+  ])('gets one at once after %s', (_name, change) => {
+    const scene = rejectedScene();
+    change(scene);
+    scene.sight(a, b);
+    expect(scene.stateOf(link)).toBe('pending');
+  });
+
+  it('has its other end accused once frames enter there too', () => {
+    const scene = new Scene([arbiter]);
+    scene.sight(a, b);
+    scene.say(link, 'known-links', 'fail', [b]);
+    scene.sight(b, a);
+    scene.sight(b, a);
+    expect(scene.all('alert.raised')).toMatchObject([b, a]);
+  });
+});
+
+describe('an operator', () => {
+  it('can approve a link, which then outlives a failure and a reconnect but not a loss of carrier', () => {
+    const scene = rejectedScene();
+    act(scene, 'approve');
+    expect(scene.last('link.decided')).toMatchObject({
+      state: 'verified',
+      basis: 'operator',
+      message: 'Approved by ops',
+    });
+    scene.say(link, 'correlation', 'fail', endsOf(link));
+    expect(scene.last('alert.raised')).toMatchObject({ verifier: 'correlation', offence: null });
+    scene.connect(1);
+    scene.bringUp(a, b);
+    expect(scene.last('link.decided')).toMatchObject({ state: 'verified', basis: 'operator' });
+    scene.setPort(a, 'no-carrier');
+    scene.setPort(a, 'up');
+    scene.sight(a, b);
+    expect(scene.last('link.decided')).toMatchObject({ state: 'pending', basis: null, required: FULL });
+  });
+
+  it('cannot approve a link whose port has another', () => {
+    const scene = rejectedScene();
+    scene.bringUp(a, c);
+    act(scene, 'approve');
+    expect(scene.stateOf(link)).toBe('rejected');
+  });
+
+  it('can reject a link for good, until a recheck', () => {
+    const scene = new Scene([arbiter]);
+    scene.bringUp(a, b);
+    act(scene, 'reject');
+    scene.setPort(a, 'no-carrier');
+    scene.setPort(a, 'up');
+    scene.setInventory([link]);
+    scene.wait(30 * 24 * 3_600_000);
+    scene.sight(a, b);
+    expect(scene.stateOf(link)).toBe('rejected');
+    act(scene, 'recheck');
+    expect(scene.stateOf(scene.bringUp(a, b))).toBe('verified');
+  });
+
+  it('can recheck a verified link, which stays in service and is not flapped', () => {
+    const scene = new Scene([arbiter]);
+    scene.bringUp(a, b);
+    act(scene, 'recheck');
+    const { state, required } = scene.last('link.decided');
+    expect([state, required.includes('port-flap'), required.includes('correlation')]).toEqual([
+      'verified',
+      false,
+      true,
+    ]);
+    scene.say(link, 'latency', 'inconclusive');
+    expect(scene.stateOf(link)).toBe('verified');
+    scene.say(link, 'correlation', 'fail');
+    expect(scene.stateOf(link)).toBe('rejected');
+  });
+});

@@ -1,0 +1,82 @@
+import { arbiter } from '@linkvet/arbiter';
+import { linkId, type OutrankingRule } from '@linkvet/events';
+import { linkAudit, switchAudit } from '@linkvet/flow-audit';
+import { describe, expect, it } from 'vitest';
+import { dpid, port, Scene } from '../harness/scene.ts';
+
+const start = () => new Scene([arbiter, switchAudit, linkAudit], { verifiers: ['flow-audit'] });
+const DIVERTING: OutrankingRule = {
+  priority: 65535,
+  cookie: '0x0',
+  inPort: 1,
+  ethType: null,
+  matchesDiscovery: true,
+  actions: ['output:2'],
+};
+
+function show(scene: Scene, number: number, rules: OutrankingRule[] = [], trouble: string | null = null) {
+  scene.emit('flows.seen', { dpid: dpid(number), rules, trouble, ownRulesIntact: true });
+}
+
+describe('flow-audit', () => {
+  it.each<[Partial<OutrankingRule>, string]>([
+    [{}, 'suspect'],
+    [{ actions: ['controller', 'group:7'] }, 'suspect'],
+    [{ actions: ['goto:1'], ethType: 0x88cc }, 'suspect'],
+    [{ actions: ['controller'], ethType: 0x88cc }, 'clean'],
+    [{ actions: [] }, 'clean'],
+    [{ matchesDiscovery: false }, 'clean'],
+    [{ inPort: 0xfffffffe }, 'clean'],
+  ])('finds a switch with the rule %j %s', (rule, outcome) => {
+    const scene = start();
+    show(scene, 1, [{ ...DIVERTING, ...rule }]);
+    expect(scene.last('switch.audited').outcome).toBe(outcome);
+    expect(scene.all('alert.raised')).toMatchObject(
+      outcome === 'suspect' ? [{ dpid: dpid(1), port: null, offence: null }] : [],
+    );
+  });
+
+  it.each([
+    [[DIVERTING], null],
+    [[], 'The switch did not answer'],
+  ])('holds a link until its switch reads clean', (rules, trouble) => {
+    const scene = start();
+    const link = scene.sight(port(1, 1), port(2, 1));
+    show(scene, 1);
+    expect(scene.stateOf(link)).toBe('pending');
+    show(scene, 2, rules, trouble);
+    expect(scene.stateOf(link)).toBe('held');
+    show(scene, 2);
+    expect(scene.stateOf(link)).toBe('verified');
+  });
+
+  it('rejects a link that runs through a suspect switch, and blames neither of its ports', () => {
+    const scene = start();
+    show(scene, 2, [DIVERTING]);
+    scene.sight(port(2, 1), port(1, 1));
+    scene.sight(port(1, 1), port(3, 1));
+    expect(scene.verdictOn(linkId(port(1, 1), port(3, 1)), 'flow-audit')).toMatchObject({ outcome: 'fail', blame: [] });
+  });
+
+  it('does not let a suspect switch taint a port merely by naming it', () => {
+    const scene = start();
+    show(scene, 2, [DIVERTING]);
+    scene.sight(port(1, 1), port(2, 1));
+    const real = scene.sight(port(1, 1), port(3, 1));
+    for (const number of [1, 3]) show(scene, number);
+    expect(scene.stateOf(real)).toBe('verified');
+  });
+
+  it.each([
+    ['five times a second', 200, false, 1],
+    ['at each poll of another controller', 5_000, false, 0],
+    ['by the guarded controller', 200, true, 0],
+  ])('weighs rules that vanish %s', (_name, gapMs, byGuardedController, alerts) => {
+    const scene = start();
+    for (let wipes = 0; wipes < 12; wipes++, scene.wait(gapMs)) {
+      scene.emit('rules.removed', { dpid: dpid(1), byGuardedController });
+      show(scene, 1);
+    }
+    expect(scene.all('alert.raised').map(({ code }) => code)).toEqual(Array(alerts).fill('rules-vanishing'));
+  });
+});
