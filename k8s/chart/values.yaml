@@ -1,0 +1,141 @@
+image:
+  # Build it from infra/image/Dockerfile, and push it where the cluster can pull it.
+  repository: linkvet
+  # Empty for the chart's appVersion.
+  tag: ''
+  pullPolicy: IfNotPresent
+  pullSecrets: []
+
+# Settings of docs/configuration.md that make up the policy, such as `monitor: true` or `sweep-interval: 2s`.
+# The api publishes them on the bus, so a change restarts no other service.
+policy: {}
+
+# HOST:PORT of the controller to protect.
+guard: ''
+# Prune events older than this, such as 90d. The recorder then also gets the database owner's password.
+retention: ''
+webhookUrl: ''
+logLevel: info
+# '[::]' where pods have IPv6 addresses only.
+listenHost: 0.0.0.0
+
+# Imported at every start of the api, over whatever was imported or adopted since.
+inventory:
+  configMap: ''
+  # Its ending tells the format.
+  key: inventory.csv
+
+# A Secret with the keys that k8s/make-secrets.sh prints. Empty to have Helm generate one.
+existingSecret: ''
+
+openflow:
+  # Address ranges of the switches. Nothing else can connect.
+  allowFrom: []
+  # A Secret with tls.crt, tls.key and ca.crt. Empty for plain TCP.
+  tlsSecret: ''
+  service:
+    type: ClusterIP
+    port: 6653
+    annotations: {}
+
+# What each service has, unless its entry under `services` says otherwise.
+defaults:
+  # Also the least that an autoscaler keeps.
+  replicas: 1
+  # cpu, backlog (needs KEDA and Prometheus) or none.
+  autoscaler: cpu
+  maxReplicas: 4
+  targetCpuPercent: 70
+  targetBacklogMessages: 200
+  # No CPU limit: throttling would delay the edge's timestamps and everyone's heartbeats.
+  resources:
+    requests: {cpu: 100m, memory: 128Mi}
+    limits: {memory: 512Mi}
+  nodeSelector: {}
+  tolerations: []
+  affinity: {}
+  podAnnotations: {}
+  priorityClassName: ''
+
+services:
+  edge:
+    replicas: 2
+    resources:
+      requests: {cpu: 500m, memory: 256Mi}
+      limits: {memory: 1Gi}
+  hmac: {}
+  bidirectional: {}
+  known-links: {}
+  latency: {}
+  flood: {}
+  port-flap: {}
+  correlation: {}
+  flow-audit: {}
+  arbiter: {}
+  enforcer: {}
+  # One replica writes and any others stand by, so there is no load to share.
+  recorder:
+    autoscaler: none
+  api:
+    resources:
+      limits: {memory: 1Gi}
+
+nats:
+  # Servers of your own, in place of the bundled one. They must include the chart's accounts.conf.
+  urls: []
+  # Copies of each stream. More than 1 needs a cluster of your own.
+  streamReplicas: 1
+  # For each of the two streams. NATS must have room for both.
+  streamMaxBytes: 1GiB
+  bundled:
+    image: nats:2.12-alpine
+    # Empty for a server older than 2.10, which lacks the setting.
+    syncInterval: always
+    storage: 5Gi
+    storageClass: ''
+    resources:
+      requests: {cpu: 250m, memory: 256Mi}
+      limits: {memory: 1Gi}
+
+postgres:
+  # A Secret with database-url and database-owner-url, for a server of your own in place of the bundled one.
+  urlSecret: ''
+  bundled:
+    image: postgres:17-alpine
+    storage: 20Gi
+    storageClass: ''
+    resources:
+      requests: {cpu: 250m, memory: 512Mi}
+      limits: {memory: 1Gi}
+
+networkPolicy:
+  enabled: true
+  # Peers, as in the `from` of a NetworkPolicy. An empty list admits no one.
+  apiFrom: []
+  metricsFrom:
+    - namespaceSelector:
+        matchLabels: {kubernetes.io/metadata.name: monitoring}
+  # Rules, as in the `egress` of a NetworkPolicy. Each goes only to the services that need it.
+  egress:
+    dns:
+      - to:
+          - namespaceSelector:
+              matchLabels: {kubernetes.io/metadata.name: kube-system}
+        ports: [{port: 53, protocol: UDP}, {port: 53, protocol: TCP}]
+    nats: []
+    postgres: []
+    controller: []
+    webhook: []
+    traces: []
+
+prometheus:
+  # Needs the Prometheus operator. Without it, pods carry prometheus.io annotations.
+  podMonitor: false
+  podMonitorLabels: {}
+  # Where KEDA reads the backlog.
+  url: ''
+
+# For every linkvet container: OTEL_* variables, or NODE_EXTRA_CA_CERTS and the volume that holds the file.
+extraEnv: []
+extraVolumes: []
+extraVolumeMounts: []
