@@ -1,8 +1,8 @@
-import { parseEvent, type CablingPlan, type Event, type LinkId, type LinkState } from '@linkvet/events';
+import { parseEvent, type CablingPlan, type Event, type EventType, type LinkId, type LinkState } from '@linkvet/events';
 import { Fabric, type FabricSnapshot } from '@linkvet/fabric';
 import type { Session } from './database.ts';
 
-type InventorySnapshot = FabricSnapshot['inventory'];
+export type InventorySnapshot = FabricSnapshot['inventory'];
 
 export interface DecisionRow {
   link: LinkId;
@@ -38,6 +38,13 @@ export function applyChangesSql(changes: string, condition: string): string {
 
 /** Folds events into the inventory and the history of decisions, for the recorder and for a rebuild alike. */
 export class ReadModels {
+  static readonly EVENT_TYPES: readonly EventType[] = [
+    'link.decided',
+    'link.forgotten',
+    'inventory.staged',
+    'inventory.committed',
+    'log.restarted',
+  ];
   private readonly fabric: Fabric;
   private changes: ModelChanges = { decisions: [], inventory: [] };
   private lost: boolean;
@@ -61,9 +68,13 @@ export class ReadModels {
     this.lost = lost;
   }
 
+  get inventory(): CablingPlan {
+    return this.fabric.inventory.plan;
+  }
+
   /** The inventory, if the present stream has yet to be told of it. */
   get lostInventory(): CablingPlan | undefined {
-    return this.lost ? this.fabric.inventory.plan : undefined;
+    return this.lost ? this.inventory : undefined;
   }
 
   apply(event: Event, position: number): void {

@@ -1,11 +1,11 @@
-import { linkId, samePort, type Draft } from '@linkvet/events';
+import { isDpid, linkId, linkIdSchema, samePort, type Draft } from '@linkvet/events';
 
 /**
  * What an event is filed under: its link, or else its switch, or else the first word of its type.
  * `log verify` checks the stored value, so changing this rule takes a migration.
  */
 export function subjectOf({ type, data }: Draft): string | null {
-  if (type === 'timer.fired') return null;
+  if (type === 'timer.fired') return isDpid(data.key) || linkIdSchema.safeParse(data.key).success ? data.key : null;
   if (type === 'frame.seen' && data.origin && !samePort(data.origin, data.entered)) {
     return linkId(data.origin, data.entered);
   }

@@ -1,0 +1,120 @@
+import { awaits } from '@linkvet/decider';
+import { endsOf, type Event, type LinkId, type Verdict, type Verifier } from '@linkvet/events';
+import { Fabric, isStanding, type FabricView, type LinkRecord } from '@linkvet/fabric';
+import type { Log, Recorded } from '@linkvet/store';
+import { positionThrough, type Moment } from '../moment.ts';
+import { findLinks } from '../names.ts';
+import { fabricAt } from '../snapshot.ts';
+import { CausalChain } from './causal-chain.ts';
+import { latencyOf } from './latency.ts';
+import type { Explanation } from './schema.ts';
+import { isoTime, timelineOf } from './timeline.ts';
+
+const MAX_HISTORY = 100;
+const MAX_OTHER_LINKS = 20;
+
+export interface ExplainOptions {
+  /** Explain the link as it stood then. */
+  at?: Moment;
+  withEveryEvent?: boolean;
+  /** What switches and ports are called. */
+  names?: FabricView;
+}
+
+/** Follows one link through the log. */
+class Story {
+  readonly chain: CausalChain;
+  readonly history: Explanation['history'] = [];
+  /** These outlast the listing, and a reconnect. */
+  readonly verdicts = new Map<Verifier, Verdict>();
+  last: LinkRecord | undefined;
+  forgotten: { at: number; message: string } | undefined;
+  private readonly links: Fabric['links'];
+
+  constructor(
+    private readonly link: LinkId,
+    inherited: LinkRecord | undefined,
+  ) {
+    const links = { records: inherited ? [structuredClone(inherited)] : [], holders: [], changedAt: 0 };
+    this.links = new Fabric({ ...new Fabric().snapshot(), links }).links;
+    this.chain = new CausalChain(link);
+    this.note();
+  }
+
+  read(recorded: Recorded): void {
+    const { position, event } = recorded;
+    const before = this.links.get(this.link);
+    if (event.type === 'link.decided') this.decide(event, position, before);
+    if (event.type === 'verdict.issued') this.links.addVerdict(event.data);
+    if (before && event.type === 'link.forgotten') this.forget(position, event.at, event.data.message);
+    if (before && event.type === 'log.restarted') this.forget(position, event.at, event.data.cause);
+    this.chain.consider(recorded, awaits(before, 'flow-audit'));
+    this.note();
+  }
+
+  private decide(event: Event<'link.decided'>, position: number, before: LinkRecord | undefined): void {
+    const { state, message, attempt } = event.data;
+    // After a reconnect, trust still rests on the checks before it.
+    if (!before || (before.attempt !== attempt && !isStanding(before) && !before.carrierKept)) {
+      this.chain.reopen(event);
+      this.verdicts.clear();
+    }
+    this.links.decide(event);
+    this.forgotten = undefined;
+    if (before?.state !== state) this.remember({ position, at: isoTime(event.at), state, message });
+  }
+
+  private forget(position: number, at: number, message: string): void {
+    this.links.forget(this.link);
+    this.forgotten = { at, message };
+    this.remember({ position, at: isoTime(at), state: 'forgotten', message });
+  }
+
+  private remember(change: Explanation['history'][number]): void {
+    if (this.history.push(change) > MAX_HISTORY) this.history.shift();
+  }
+
+  private note(): void {
+    this.last = this.links.get(this.link) ?? this.last;
+    for (const verdict of this.last?.verdicts ?? []) this.verdicts.set(verdict.verifier, verdict);
+  }
+}
+
+/** Why a link, named by its id or by either port, is in its state. Undefined if the log has no such link. */
+export async function explainLink(
+  log: Log,
+  name: string,
+  options: ExplainOptions = {},
+): Promise<Explanation | undefined> {
+  const through = await positionThrough(log, options.at);
+  const [id, ...otherLinks] = await findLinks(log, name, through, options.names);
+  if (!id) return undefined;
+  const story = new Story(id, log.start && fabricAt(log.start).links.get(id));
+  for await (const page of log.events({ through, anyOf: story.chain.selectors })) {
+    for (const recorded of page) story.read(recorded);
+  }
+  if (!story.last) return undefined;
+
+  const { state, code, message, basis, since, reasons, rulesVersion, required } = story.last;
+  const { forgotten, verdicts } = story;
+  const [a, b] = endsOf(id);
+  const chain = story.chain.events();
+  return {
+    ...{ id, a, b, state, code, message, basis, since: isoTime(since), reasons, rulesVersion, required },
+    ...(forgotten && {
+      state: 'forgotten',
+      code: 'forgotten',
+      message: forgotten.message,
+      basis: null,
+      since: isoTime(forgotten.at),
+    }),
+    verdicts: [...verdicts.values()],
+    latency: latencyOf(chain, verdicts.get('latency')),
+    timeline: timelineOf(chain, options.withEveryEvent ?? false),
+    omitted: story.chain.omitted,
+    history: story.history,
+    otherLinks: otherLinks.slice(0, MAX_OTHER_LINKS),
+    through,
+    prunedThrough: log.start?.position ?? 0,
+  };
+}

@@ -1,0 +1,51 @@
+import { LINK_STATES, linkIdSchema, portSchema, reasonSchema, verdictSchema, VERIFIERS } from '@linkvet/events';
+import { z } from 'zod';
+
+const time = z.string().meta({ format: 'date-time' });
+const state = z.enum([...LINK_STATES, 'forgotten']).describe('`forgotten`: no longer listed');
+const place = { position: z.int(), at: time };
+
+const stepSchema = z.object({
+  ...place,
+  type: z.string(),
+  source: z.string(),
+  summary: z.string(),
+  causePosition: z.int().nullable().describe('The step that led to this one, which a summary may leave out'),
+  event: z.record(z.string(), z.unknown()).optional().describe('Only when every event is asked for'),
+});
+
+const latencySchema = z.object({
+  bounceUs: z.number().nullable().describe('The round trip that was judged'),
+  baselineUs: z.number().nullable(),
+  fenceUs: z.number().nullable().describe('The limit that it was held against'),
+  samples: z
+    .array(z.object({ at: time, bounceUs: z.number(), of: z.enum(['link', 'reference']) }))
+    .describe('One for each train of probes, over this link or over a trusted one beside it'),
+});
+
+export const explanationSchema = z
+  .object({
+    id: linkIdSchema,
+    a: portSchema,
+    b: portSchema,
+    state,
+    code: z.string(),
+    message: z.string(),
+    basis: z.enum(['checks', 'inventory', 'operator']).nullable(),
+    since: time,
+    reasons: z.array(reasonSchema),
+    rulesVersion: z.int(),
+    required: z.array(z.enum(VERIFIERS)),
+    verdicts: z.array(verdictSchema).describe('The latest of each verifier'),
+    latency: latencySchema.nullable(),
+    timeline: z.array(stepSchema).describe('From the first frame of the latest full check'),
+    omitted: z.int().describe('Events left out from the middle of a very long chain'),
+    history: z.array(z.object({ ...place, state, message: z.string() })).describe('Its latest changes of state'),
+    otherLinks: z.array(linkIdSchema).describe('Other links that the name fits'),
+    through: z.int().describe('The last position that was read'),
+    prunedThrough: z.int(),
+  })
+  .meta({ id: 'Explanation' });
+
+export type Explanation = z.infer<typeof explanationSchema>;
+export type Step = z.infer<typeof stepSchema>;

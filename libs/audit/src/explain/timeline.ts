@@ -1,0 +1,49 @@
+import { portKey, type EventType } from '@linkvet/events';
+import type { Recorded } from '@linkvet/store';
+import { narrate } from './narrate.ts';
+import type { Step } from './schema.ts';
+
+/** Each of these is followed by a step that says as much. */
+const ROUTINE: readonly EventType[] = [
+  'timer.fired',
+  'crossing.requested',
+  'probe.requested',
+  'flap.requested',
+  'bursts.requested',
+  'flows.requested',
+  'flows.seen',
+  'latency.measured',
+  'port.shutting',
+  'port.restored',
+];
+
+export function isoTime(ms: number): string {
+  return new Date(ms).toISOString();
+}
+
+/** Leaves out requests, repeated frames, and measurements that led to no verdict after the decision. */
+function summarise(chain: Recorded[]): Recorded[] {
+  const told = new Set<string>();
+  const grounds = new Set(chain.flatMap(({ event }) => (event.type === 'verdict.issued' ? event.cause : [])));
+  let isVerified = false;
+  return chain.filter(({ event }) => {
+    if (event.type === 'link.decided') isVerified = event.data.state === 'verified';
+    if (event.type === 'probe.observed') return !isVerified || grounds.has(event.id);
+    if (event.type !== 'frame.seen' && event.type !== 'link.sighted') return !ROUTINE.includes(event.type);
+    const direction = `${event.type} ${portKey(event.data.entered)}`;
+    return !told.has(direction) && told.add(direction);
+  });
+}
+
+export function timelineOf(chain: Recorded[], withEveryEvent: boolean): Step[] {
+  const positions = new Map(chain.map(({ event, position }) => [event.id, position]));
+  return (withEveryEvent ? chain : summarise(chain)).map(({ position, event }) => ({
+    position,
+    at: isoTime(event.at),
+    type: event.type,
+    source: event.source,
+    summary: narrate(event),
+    causePosition: positions.get(event.cause ?? '') ?? null,
+    ...(withEveryEvent && { event: { ...event } }),
+  }));
+}

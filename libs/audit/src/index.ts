@@ -1,0 +1,15 @@
+export { SavedHead } from './chain/saved-head.ts';
+export { verifyLog, type Verification, type VerifyOptions } from './chain/verify.ts';
+export type { Fault } from './chain/walk.ts';
+export { explainLink, type ExplainOptions } from './explain/explain.ts';
+export { explanationSchema, type Explanation, type Step } from './explain/schema.ts';
+export { ExportedLog } from './export/exported-log.ts';
+export { exportLog } from './export/format.ts';
+export { linksAt, type PastLink } from './links-at.ts';
+export { MOMENT_FORMS, parseMoment, positionBefore, positionThrough, Pruned, type Moment } from './moment.ts';
+export { findLinks } from './names.ts';
+export { BrokenChain, pruneLog, type PruneOptions, type PruneResult } from './prune.ts';
+export type { Difference } from './replay/difference.ts';
+export { replayLog, type ReplayOptions, type ReplayResult } from './replay/replay.ts';
+export { snapshotAt } from './snapshot.ts';
+export { JUDGED_SETTINGS, type Supposition } from './what-if/what-if.ts';

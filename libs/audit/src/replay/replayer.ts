@@ -1,0 +1,74 @@
+import type { AnyDecider, Output } from '@linkvet/decider';
+import type { Event, Service } from '@linkvet/events';
+import type { LogStart, Recorded } from '@linkvet/store';
+import { snapshotAt, type Snapshot } from '../snapshot.ts';
+import { changed, missing, unexpected } from './compare.ts';
+import type { Mismatch } from './difference.ts';
+import { Expectations, type Expected } from './expectations.ts';
+import { World } from './world.ts';
+
+/**
+ * Holds the deciders against the log. They are always fed what was recorded, never their own outputs, so one
+ * difference does not drag the rest along. A service with no decider here is taken at its word.
+ */
+export class Replayer {
+  world: World;
+  /** Outputs that came too long after their cause to be compared. */
+  uncompared = 0;
+  private readonly services: ReadonlySet<Service>;
+  private expectations = new Expectations();
+  private lostWithStreams = 0;
+
+  constructor(
+    private readonly deciders: readonly AnyDecider[],
+    start: LogStart | undefined,
+    private readonly report: (mismatch: Mismatch) => void,
+  ) {
+    const snapshot = start && snapshotAt(start);
+    this.services = new Set(deciders.map(({ service }) => service));
+    this.world = new World(deciders, snapshot);
+    for (const expected of snapshot?.expected ?? []) {
+      if (this.services.has(expected.service)) this.expectations.add(expected);
+    }
+  }
+
+  /** Outputs that a stop, a crash or the end of the log cut off. */
+  get unrecorded(): number {
+    return this.lostWithStreams + this.expectations.size;
+  }
+
+  isOutput({ type, source }: Event): boolean {
+    return type !== 'timer.fired' && this.services.has(source);
+  }
+
+  step(recorded: Recorded): Output[] {
+    const { position, event } = recorded;
+    if (event.type === 'log.restarted') this.restart();
+    if (this.isOutput(event)) this.compare(recorded);
+    const outputs = this.world.step(event);
+    for (const { event: output, partition } of outputs) {
+      const json = JSON.stringify(output);
+      this.expectations.add({ id: output.id, service: output.source, partition, json, position, at: event.at });
+    }
+    return outputs;
+  }
+
+  snapshot(): Snapshot {
+    return { fabric: this.world.fabric.snapshot(), states: this.world.states(), expected: this.expectations.all() };
+  }
+
+  private readonly passOver = (expected: Expected): void => this.report(missing(expected));
+
+  private compare(recorded: Recorded): void {
+    const expected = this.expectations.take(recorded.event.id, this.passOver);
+    if (!expected && this.expectations.takeForgotten(recorded.event.source)) return void this.uncompared++;
+    const mismatch = expected ? changed(expected, recorded) : unexpected(recorded);
+    if (mismatch) this.report(mismatch);
+  }
+
+  private restart(): void {
+    this.lostWithStreams += this.expectations.size;
+    this.expectations = new Expectations();
+    this.world = new World(this.deciders);
+  }
+}

@@ -1,0 +1,41 @@
+import type { SavedState } from '@linkvet/decider';
+import { Fabric, type FabricSnapshot, type FabricView } from '@linkvet/fabric';
+import type { LogStart } from '@linkvet/store';
+import { InputError } from '@linkvet/text';
+import type { Expected } from './replay/expectations.ts';
+
+const FORMAT = 1;
+
+/** All that pruned events had built, so that replay can start where they ended. */
+export interface Snapshot {
+  fabric: FabricSnapshot;
+  states: SavedState[];
+  /** Outputs whose causes were pruned, and which come later in the log. */
+  expected: Expected[];
+}
+
+export function formatSnapshot(snapshot: Snapshot): string {
+  return JSON.stringify({ format: FORMAT, ...snapshot });
+}
+
+/** A copy of its own for each caller. */
+export function snapshotAt({ position, snapshot }: LogStart): Snapshot {
+  let problem = 'has been altered';
+  try {
+    const saved = JSON.parse(snapshot) as Snapshot & { format: number };
+    if (saved.format > FORMAT) problem = 'is from a later linkvet: upgrade';
+    else if (saved.fabric && Array.isArray(saved.states) && Array.isArray(saved.expected)) return saved;
+  } catch {
+    // Reported below.
+  }
+  throw new InputError(`the snapshot at event ${position} ${problem}`);
+}
+
+const fabrics = new WeakMap<LogStart, FabricView>();
+
+/** Shared, and so only to be read. */
+export function fabricAt(start: LogStart): FabricView {
+  const fabric = fabrics.get(start) ?? new Fabric(snapshotAt(start).fabric);
+  fabrics.set(start, fabric);
+  return fabric;
+}

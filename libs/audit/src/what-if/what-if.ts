@@ -1,0 +1,158 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { AnyDecider, Output } from '@linkvet/decider';
+import { endsOf, VERIFIERS, type Data, type LinkId, type Policy } from '@linkvet/events';
+import { isStanding, type FabricView, type LinkRecord } from '@linkvet/fabric';
+import type { LogStart, Recorded } from '@linkvet/store';
+import type { Difference } from '../replay/difference.ts';
+import { fabricAt, snapshotAt } from '../snapshot.ts';
+import { otherAlerts } from './alerts.ts';
+import { Hearing, type Arbitration, type Outcome } from './hearing.ts';
+import { SupposedWorld, type Changes } from './supposed-world.ts';
+
+export interface Supposition extends Changes {
+  arbitration: Arbitration;
+}
+
+/** The rest change what the edge does, or what follows a decision, and the log cannot show how that would have gone. */
+export const JUDGED_SETTINGS: readonly (keyof Policy)[] = [
+  'verifiers',
+  'strict',
+  'monitor',
+  'latencyFloorUs',
+  'floodFramesPerSecond',
+];
+
+interface Case {
+  readonly actual: Hearing;
+  readonly supposed: Hearing;
+  decision: Data<'link.decided'>;
+  /** The last difference that was reported, so that it is not reported again. */
+  reported?: string;
+}
+
+interface Place {
+  position: number;
+  at: number;
+}
+
+function explain({ state, reasons }: Outcome, { required }: Hearing): string {
+  if (state === 'verified') return `It passed all that would be required: ${required.join(', ')}`;
+  if (state === 'undetermined')
+    return `The log lacks evidence for ${reasons.map(({ verifier }) => verifier).join(', ')}`;
+  return reasons.map(({ verifier, message }) => `${verifier}: ${message}`).join('; ');
+}
+
+/**
+ * Hears each link twice, as it was and as supposed, by the same steps. Only where the two part ways is there a
+ * difference, so neither the recorded policy nor a race in the live system can make one.
+ */
+export class WhatIf {
+  private readonly cases = new Map<LinkId, Case>();
+  private world: SupposedWorld;
+
+  constructor(
+    private readonly deciders: readonly AnyDecider[],
+    private readonly supposition: Supposition,
+    start: LogStart | undefined,
+    private readonly report: (difference: Difference) => void,
+  ) {
+    this.world = new SupposedWorld(deciders, supposition, start && snapshotAt(start));
+    if (!start) return;
+    const actual = fabricAt(start);
+    for (const link of actual.links.all()) this.follow(link, actual);
+    this.hear([], this.world.announce(start.at));
+    for (const link of this.cases.keys()) this.compare(link, actual, { position: start.position, at: start.at });
+  }
+
+  /** `actual` and `actualOutputs` are those of the plain replay, which has just taken the same event. */
+  step({ position, event }: Recorded, actual: FabricView, actualOutputs: Output[]): void {
+    if (event.type === 'log.restarted') {
+      this.world = new SupposedWorld(this.deciders, this.supposition);
+      this.cases.clear();
+    }
+    const supposedOutputs = this.world.step(event);
+    if (event.type === 'link.forgotten') this.cases.delete(event.data.link);
+    if (event.type === 'link.decided') this.follow(event.data, actual);
+
+    const place = { position, at: event.at };
+    const touched = this.hear(actualOutputs, supposedOutputs);
+    if (event.type === 'link.decided') touched.add(event.data.link);
+    for (const link of touched) this.compare(link, actual, place);
+    if (event.type === 'frames.counted') otherAlerts(actualOutputs, supposedOutputs, place).forEach(this.report);
+  }
+
+  private follow(decision: Data<'link.decided'>, actual: FabricView): void {
+    const { link, verdicts, attempt } = decision;
+    const known = this.cases.get(link);
+    const isNew =
+      !known || (known.decision.attempt !== attempt && !isStanding(known.decision) && !known.decision.carrierKept);
+    const open = (): Hearing => new Hearing(link, this.supposition.arbitration, verdicts);
+    const linkCase = isNew ? { actual: open(), supposed: open(), decision } : known;
+    // As with the arbiter, a link that has been verified is not asked for more when the settings change.
+    if (isNew || (isStanding(decision) && !linkCase.decision.carrierKept)) {
+      linkCase.actual.demand(actual, actual.policy);
+      linkCase.supposed.demand(this.world.fabric, actual.policy);
+    }
+    linkCase.decision = decision;
+    this.cases.set(link, linkCase);
+  }
+
+  /** Gives the links whose hearings have changed. */
+  private hear(actual: Output[], supposed: Output[]): Set<LinkId> {
+    const touched = new Set<LinkId>();
+    const caseOf = (link: LinkId): Case | undefined => (touched.add(link), this.cases.get(link));
+    const requests = new Set<string>();
+    for (const { event } of actual) {
+      if ('ticket' in event.data) requests.add(`${event.source} ${event.data.link}`);
+      if (event.type !== 'verdict.issued') continue;
+      const { link, verifier, outcome } = event.data;
+      const linkCase = caseOf(link);
+      linkCase?.actual.verdicts.set(verifier, event.data);
+      // New evidence has felled a link in service. An older pass does not answer it.
+      const isNews = outcome === 'fail' && linkCase?.decision.state === 'verified' && verifier !== 'known-links';
+      if (isNews && linkCase.supposed.verdicts.get(verifier)?.outcome !== 'fail')
+        linkCase.supposed.verdicts.delete(verifier);
+    }
+    for (const { event } of supposed) {
+      if (event.type === 'verdict.issued')
+        caseOf(event.data.link)?.supposed.verdicts.set(event.data.verifier, event.data);
+      if (!('ticket' in event.data) || requests.has(`${event.source} ${event.data.link}`)) continue;
+      // It asks the edge for something that was never asked for, and so will not be answered.
+      const verifier = VERIFIERS.find((each) => each === event.source);
+      if (verifier) caseOf(event.data.link)?.supposed.verdicts.delete(verifier);
+    }
+    return touched;
+  }
+
+  /** Whether a link lost its port to one that might not have had it. */
+  private hasDoubtfulIncumbent({ link, code }: LinkRecord, { links }: FabricView): boolean {
+    const rivals = code === 'port-taken' ? endsOf(link).flatMap((end) => links.holder(end) ?? []) : [];
+    return rivals.some((rival) => this.cases.get(rival)?.reported !== undefined);
+  }
+
+  private compare(link: LinkId, actual: FabricView, place: Place): void {
+    const linkCase = this.cases.get(link);
+    const record = actual.links.get(link);
+    if (!linkCase || !record || record.state === 'pending' || record.state === 'down') return;
+    if (record.basis === 'operator' || record.code === 'operator-rejected') return;
+    if (this.hasDoubtfulIncumbent(record, actual)) linkCase.supposed.verdicts.delete('bidirectional');
+
+    const before = linkCase.actual.outcome(actual.policy);
+    const outcome = linkCase.supposed.outcome(this.world.fabric.policy);
+    const isSame =
+      outcome.state === 'undetermined' ? isDeepStrictEqual(outcome, before) : outcome.state === before.state;
+    const summary = `${record.state} ${outcome.state}`;
+    if (isSame || outcome.state === record.state || linkCase.reported === summary) return;
+    linkCase.reported = summary;
+    const message = explain(outcome, linkCase.supposed);
+    this.report({
+      kind: 'decision',
+      ...place,
+      link,
+      recorded: record.state,
+      whatIf: outcome.state,
+      reasons: outcome.reasons,
+      message,
+    });
+  }
+}
