@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
 import { addActionCommands } from './commands/actions.ts';
+import { addAuditCommands } from './commands/audit.ts';
 import { addDemoCommand } from './commands/demo.ts';
 import { addDoctorCommand } from './commands/doctor.ts';
 import { addInventoryCommands } from './commands/inventory.ts';
@@ -18,6 +19,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   addActionCommands,
   addInventoryCommands,
   addTopologyCommand,
+  addAuditCommands,
   addDoctorCommand,
 ];
 

@@ -4,6 +4,7 @@ import type { Address } from '@linkvet/config';
 import type { CablingPlan, Policy } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
 import { brokenBy, Follower, type Running } from '@linkvet/runtime';
+import { History } from './history/history.ts';
 import type { Tokens } from './http/auth.ts';
 import { DEFAULT_LIMITS, type Limits } from './http/limits.ts';
 import { listenOn } from './http/listen.ts';
@@ -45,10 +46,13 @@ export async function startApi(options: ApiOptions): Promise<RunningApi> {
   const live = new LiveFabric(await Follower.open(bus, 'api', starting));
   const publisher = new Publisher(bus, live);
   const streams = new OpenStreams(limits.openStreams);
+  const history = new History(databaseUrl, bus.telemetry.log);
   let isStarted = false;
   const isReady = (): boolean => isStarted && bus.isConnected && !stopping.signal.aborted;
-  const context = { bus, log: bus.telemetry.log, live, publisher, streams, databaseUrl };
+  const context = { bus, log: bus.telemetry.log, live, publisher, streams, history };
   const app = await createServer({ ...context, isReady: () => isReady() && isSystemReady() }, options.tokens, limits);
+
+  app.addHook('onClose', () => history.close());
 
   let webhook: Webhook | undefined;
   const following = live.follow(stopping.signal);

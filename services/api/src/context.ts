@@ -3,6 +3,7 @@ import type { Logger } from '@linkvet/telemetry';
 import type { FastifyBaseLogger, FastifyInstance, RawServerDefault } from 'fastify';
 import type { RawReplyDefaultExpression, RawRequestDefaultExpression } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
+import type { History } from './history/history.ts';
 import type { OpenStreams } from './http/streams.ts';
 import type { LiveFabric } from './live-fabric.ts';
 import type { Publisher } from './publisher.ts';
@@ -22,7 +23,7 @@ export interface ApiContext {
   readonly live: LiveFabric;
   readonly publisher: Publisher;
   readonly streams: OpenStreams;
-  readonly databaseUrl: string | undefined;
+  readonly history: History;
   isReady(): boolean;
 }
 

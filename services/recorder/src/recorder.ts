@@ -6,6 +6,7 @@ import type { Keyring } from '@linkvet/token';
 import { measureStreams } from './gauges.ts';
 import { Progress } from './progress.ts';
 import { joinStream, restoreInventory } from './restart.ts';
+import { keepPruned, type Retention } from './retention.ts';
 import { transcribe } from './transcribe.ts';
 
 const QUERY_TIMEOUT_MS = 30_000;
@@ -17,10 +18,8 @@ export interface RecorderOptions {
   bus: Bus;
   /** The database must have been migrated. Until it is, the recorder waits. */
   databaseUrl: string;
-  /** For `retentionMs`: the service role cannot delete. */
-  ownerUrl?: string;
   keyring: Keyring;
-  retentionMs?: number;
+  retention?: Retention;
   /** Whether other recorders may run beside this one. */
   replicated: boolean;
 }
@@ -49,13 +48,14 @@ class Recorder implements RunningRecorder {
   private ready = false;
   private failing = false;
 
-  constructor({ bus, databaseUrl, keyring, replicated }: RecorderOptions) {
+  constructor({ bus, databaseUrl, keyring, retention, replicated }: RecorderOptions) {
     this.bus = bus;
     this.database = new Database(databaseUrl, { queryTimeoutMs: QUERY_TIMEOUT_MS });
     this.sealer = new Sealer(keyring);
     this.working = this.work(replicated);
     this.broken = brokenBy(this.working);
     void this.keepTidy();
+    if (retention) void keepPruned(bus, retention, this.sealer, () => this.leads && this.ready, this.stopping.signal);
   }
 
   isReady(): boolean {

@@ -19,10 +19,14 @@ function addLinks(program: Command): void {
     .command('links')
     .description('List the links, or show the verdicts on one')
     .argument('[LINK]', 'The id of a link, or either of its ports')
-    .addOption(new Option('--state <STATE>', 'Only in this state').choices(STATES));
+    .addOption(new Option('--state <STATE>', 'Only in this state').choices(STATES))
+    .addOption(
+      new Option('--at <MOMENT>', 'As they stood at a time, an age or a position in the log').conflicts('watch'),
+    );
   finish(addSwitchFlag(command), {
     'linkvet links --state held': 'What waits for an operator',
     'linkvet links --switch leaf1 --watch': 'Follow one switch while it is cabled',
+    'linkvet links --at 2h': 'The topology two hours ago',
     'linkvet links leaf1:49': 'The verdicts on the link at a port',
   }).action(async (link: string | undefined) => {
     const { listLinks, showLink } = await import('../operate/links.ts');

@@ -1,5 +1,5 @@
 import type { SwitchView } from '@linkvet/api';
-import type { LinkState } from '@linkvet/events';
+import type { LinkState, Verdict } from '@linkvet/events';
 import type { Client } from '../client/client.ts';
 import { roughDuration, type Tone } from '../terminal/index.ts';
 
@@ -12,6 +12,13 @@ export const STATE_TONES: Record<LinkState, Tone | undefined> = {
   held: 'warning',
   rejected: 'bad',
   down: 'faint',
+};
+
+export const OUTCOME_TONES: Record<Verdict['outcome'], Tone> = {
+  pass: 'good',
+  fail: 'bad',
+  inconclusive: 'warning',
+  skipped: 'faint',
 };
 
 export async function fetchLabels(client: Client): Promise<Label> {

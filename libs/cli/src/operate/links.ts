@@ -1,18 +1,11 @@
 import type { LinkDetail, LinkView, Status } from '@linkvet/api';
-import type { LinkState, Verdict } from '@linkvet/events';
-import { printable } from '@linkvet/text';
+import type { LinkState } from '@linkvet/events';
+import { InputError, printable } from '@linkvet/text';
 import type { Command } from 'commander';
 import { pathPart } from '../client/client.ts';
-import { counted, formatTable, paintFor, type Tone } from '../terminal/index.ts';
-import { ago, fetchLabels, STATE_TONES, type Label } from './labels.ts';
+import { counted, formatTable, paintFor } from '../terminal/index.ts';
+import { ago, fetchLabels, OUTCOME_TONES, STATE_TONES, type Label } from './labels.ts';
 import { show, switchFilter } from './listing.ts';
-
-const OUTCOME_TONES: Record<Verdict['outcome'], Tone> = {
-  pass: 'good',
-  fail: 'bad',
-  inconclusive: 'warning',
-  skipped: 'faint',
-};
 
 function tally(links: readonly LinkView[]): string {
   const parts = Object.keys(STATE_TONES).flatMap((state) => {
@@ -52,7 +45,8 @@ function describeNone({ counts }: Status): string[] {
 }
 
 export async function listLinks(command: Command): Promise<void> {
-  const { state } = command.opts<{ state?: LinkState }>();
+  const { state, at } = command.opts<{ state?: LinkState; at?: string }>();
+  if (at !== undefined) return (await import('../audit/past-links.ts')).listPastLinks(command, at, state);
   await show(command, {
     async fetch(client) {
       const dpid = await switchFilter(client, command);
@@ -96,6 +90,8 @@ function describeLink(link: LinkDetail, label: Label, now: string): string[] {
 }
 
 export async function showLink(command: Command, name: string): Promise<void> {
+  if (command.opts<{ at?: string }>().at !== undefined)
+    throw new InputError('for one link in the past, use "linkvet explain LINK --at"');
   await show(command, {
     fetch: (client) => client.get<LinkDetail>(`/v1/links/${pathPart(name)}`),
     describe: async (link, client, { now }) => describeLink(link, await fetchLabels(client), now),

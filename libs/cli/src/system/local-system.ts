@@ -64,9 +64,8 @@ export async function startLocalSystem(
     const recordAll = (): Promise<unknown> => withinDrain(bus.head().then((head) => recorder.recorded(head)));
 
     const { retentionMs } = settings;
-    const recorder = started.keep(
-      await startRecorder({ bus, databaseUrl, ownerUrl, keyring, retentionMs, replicated: false }),
-    );
+    const retention = retentionMs === undefined ? undefined : { retentionMs, ownerUrl, deciders: allDeciders(keyring) };
+    const recorder = started.keep(await startRecorder({ bus, databaseUrl, keyring, retention, replicated: false }));
     started.onStop(recordAll);
     // A new stream gets its inventory back from the recorder, and must have it before a link is judged.
     await recordAll();

@@ -37,14 +37,11 @@ async function prepare(service: Service, settings: Settings): Promise<Start> {
   }
   if (service === 'recorder') {
     const { retentionMs } = settings;
-    const ownerUrl =
-      retentionMs === undefined ? settings.databaseOwnerUrl : required(settings, 'databaseOwnerUrl', service);
-    const options = {
-      databaseUrl: required(settings, 'databaseUrl', service),
-      ownerUrl,
-      retentionMs,
-      keyring: keyring(),
-    };
+    const retention =
+      retentionMs === undefined
+        ? undefined
+        : { retentionMs, ownerUrl: required(settings, 'databaseOwnerUrl', service), deciders: allDeciders(keyring()) };
+    const options = { databaseUrl: required(settings, 'databaseUrl', service), keyring: keyring(), retention };
     const { startRecorder } = await import('@linkvet/recorder');
     return (bus) => startRecorder({ ...options, bus, replicated: true });
   }

@@ -2,10 +2,9 @@ import type { ApiOptions } from '@linkvet/api';
 import type { StreamLimits } from '@linkvet/bus';
 import type { Settings } from '@linkvet/config';
 import type { EdgeOptions } from '@linkvet/edge';
-import type { CablingPlan } from '@linkvet/events';
-import { readFileBytes, readTextFile } from '@linkvet/text';
+import { readTextFile } from '@linkvet/text';
+import { readPlan } from '../plan.ts';
 import { policyOf } from '../policy.ts';
-import { printWarning } from '../terminal/index.ts';
 
 const MAX_PEM_BYTES = 1024 * 1024;
 
@@ -23,16 +22,6 @@ export async function edgeSettingsOf({ openflow, guard, tlsCert, tlsKey, tlsCa }
       ? { cert: await read(tlsCert), key: await read(tlsKey), ca: await read(tlsCa) }
       : undefined;
   return { listen: openflow, tls, guard };
-}
-
-async function readPlan(fileName: string, { bareDpids }: Settings): Promise<CablingPlan> {
-  const { MAX_INVENTORY_BYTES, parseInventory } = await import('@linkvet/inventory');
-  const { switches, links, warnings } = parseInventory(await readFileBytes(fileName, MAX_INVENTORY_BYTES), {
-    fileName,
-    bareDpids,
-  });
-  warnings.forEach(printWarning);
-  return { switches: Object.entries(switches).map(([name, dpid]) => ({ name, dpid })), links: [...links] };
 }
 
 export async function apiSettingsOf(settings: Settings): Promise<ApiSettings> {

@@ -16,6 +16,7 @@ export const PROBLEMS = {
   'link-down': { status: 409, title: 'The link, or one of its ports, is down' },
   'port-taken': { status: 409, title: 'A port of the link belongs to another link' },
   'inventory-conflict': { status: 409, title: 'The change contradicts the inventory' },
+  pruned: { status: 410, title: 'That part of the event log has been pruned' },
   'too-large': { status: 413, title: 'The body is too large' },
   'unsupported-media-type': { status: 415, title: 'The body is of a type that the route does not take' },
   'rate-limited': { status: 429, title: 'Too many requests' },

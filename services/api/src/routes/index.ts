@@ -2,6 +2,9 @@ import type { Routes } from '../context.ts';
 import { actionRoutes } from './actions.ts';
 import { alertRoutes } from './alerts.ts';
 import { blockRoutes } from './blocks.ts';
+import { eventStreamRoutes } from './event-stream.ts';
+import { eventRoutes } from './events.ts';
+import { explainRoutes } from './explain.ts';
 import { groupRoutes } from './groups.ts';
 import { healthRoutes } from './health.ts';
 import { inventoryDiffRoutes } from './inventory-diff.ts';
@@ -32,4 +35,7 @@ export const GUARDED_ROUTES: readonly Routes[] = [
   topologyRoutes,
   inventoryRoutes,
   inventoryDiffRoutes,
+  explainRoutes,
+  eventRoutes,
+  eventStreamRoutes,
 ];

@@ -2,7 +2,10 @@ import { dpidSchema, LINK_STATES, type LinkId } from '@linkvet/events';
 import type { LinkRecord } from '@linkvet/fabric';
 import { z } from 'zod';
 import type { Routes } from '../context.ts';
+import { momentIn, momentParameter } from '../history/parameters.ts';
+import { pastLinks } from '../history/past-links.ts';
 import { nextSchema, pageQuery } from '../http/paging.ts';
+import { ApiProblem } from '../http/problems.ts';
 import { sendBody } from '../http/replies.ts';
 import { LINK_CHANGES } from '../live-fabric.ts';
 import { findLink, linkParameter } from '../naming.ts';
@@ -21,8 +24,15 @@ const listSchema = {
     state: z.enum(LINK_STATES).optional(),
     dpid: dpidSchema.optional().describe('Only links with an end on this switch'),
     include: z.literal('safeToRemove').optional(),
+    at: momentParameter('The links as they stood then'),
   }),
-  response: { 200: z.object({ links: z.array(linkSchema), next: nextSchema }) },
+  response: {
+    200: z.object({
+      links: z.array(linkSchema),
+      next: nextSchema,
+      position: z.int().optional().describe('With `at`: the last event that counts'),
+    }),
+  },
 };
 
 const detailSchema = {
@@ -32,15 +42,19 @@ const detailSchema = {
   response: { 200: linkDetailSchema },
 };
 
-export const linkRoutes: Routes = (app, { live }) => {
+export const linkRoutes: Routes = (app, { live, history }) => {
   const list = new LinkList(live);
   const pages = live.cached(LINK_CHANGES, () => new Map<string, Buffer>());
   const bridges = live.cached(LINK_CHANGES, (fabric) => findBridges(verifiedLinks(fabric)));
   const safeToRemove = (link: LinkId): boolean => !bridges().has(link);
 
   app.get('/v1/links', { schema: listSchema }, ({ url, query }, reply) => {
-    const isWanted = ({ link, state }: LinkRecord): boolean =>
+    const isWanted = ({ link, state }: Pick<LinkRecord, 'link' | 'state'>): boolean =>
       state === (query.state ?? state) && link.includes(query.dpid ?? '');
+    if (query.at !== undefined) {
+      if (query.include) throw new ApiProblem('bad-request', 'include: safeToRemove is only for the present');
+      return history.read((log) => pastLinks(log, momentIn(query.at), query, isWanted));
+    }
     const page = pages().get(url) ?? list.page(query, isWanted, query.include && safeToRemove);
     if (pages().size >= MAX_CACHED_PAGES) pages().clear();
     pages().set(url, page);

@@ -23,7 +23,15 @@ export const linkSchema = z
 
 export type LinkView = z.infer<typeof linkSchema>;
 
-export function linkView({ link, state, code, message, basis, since, reasons }: LinkRecord): LinkView {
+export function linkView({
+  link,
+  state,
+  code,
+  message,
+  basis,
+  since,
+  reasons,
+}: Omit<LinkRecord, 'enteredAt'>): LinkView {
   const [a, b] = endsOf(link);
   return { id: link, a, b, state, code, message, basis, since: isoTime(since), reasons };
 }

@@ -1,0 +1,66 @@
+import { requiredVerifiers, weigh } from '@linkvet/arbiter';
+import { findLinks, JUDGED_SETTINGS, replayLog, type Supposition } from '@linkvet/audit';
+import { loadSettings, type LoadedSettings, type SettingKey } from '@linkvet/config';
+import type { Policy } from '@linkvet/events';
+import { Sealer, type Log } from '@linkvet/store';
+import { InputError, quoted } from '@linkvet/text';
+import type { Command } from 'commander';
+import { allDeciders } from '../deciders.ts';
+import { readPlan } from '../plan.ts';
+import { policyOf } from '../policy.ts';
+import { printResult, printWarning, withProgress } from '../terminal/index.ts';
+import { describeReplay, type ReplayReport } from './replay-report.ts';
+import { keyringOf, momentOf, withLog } from './source.ts';
+
+function settingOf(field: keyof Policy): SettingKey {
+  return field === 'floodFramesPerSecond' ? 'floodRatePerSecond' : field;
+}
+
+/** Only what this command line asks for. Variables and LINKVET_CONFIG describe the running system, not a question. */
+async function suppositionOf(command: Command, { settings, given }: LoadedSettings): Promise<Supposition | undefined> {
+  const hasConfig = command.opts<{ config?: string }>().config !== undefined;
+  const isAsked = (key: SettingKey): boolean =>
+    given.get(key)?.layer === 'flag' || (hasConfig && given.get(key)?.layer === 'file');
+  const whole = policyOf(settings);
+  const fields = (Object.keys(whole) as (keyof Policy)[]).filter((field) => isAsked(settingOf(field)));
+  const unjudged = fields.filter((field) => !JUDGED_SETTINGS.includes(field));
+  if (unjudged.length > 0) {
+    const labels = unjudged.map((field) => given.get(settingOf(field))?.label);
+    printWarning(`the log cannot show what these would have changed, so they stay as recorded: ${labels.join(', ')}`);
+  }
+  const judged = fields.filter((field) => JUDGED_SETTINGS.includes(field));
+  const policy: Partial<Policy> = Object.fromEntries(judged.map((field) => [field, whole[field]]));
+  const inventory =
+    isAsked('inventory') && settings.inventory ? await readPlan(settings.inventory, settings) : undefined;
+  return inventory || judged.length > 0 ? { policy, inventory, arbitration: { requiredVerifiers, weigh } } : undefined;
+}
+
+async function linksNamed(log: Log, name: string | undefined): Promise<Set<string> | undefined> {
+  if (name === undefined) return undefined;
+  const links = await findLinks(log, name, log.head.position);
+  if (links.length === 0) throw new InputError(`the log has no link ${quoted(name)}`);
+  return new Set(links);
+}
+
+export async function replay(command: Command): Promise<void> {
+  const loaded = await loadSettings(command);
+  const options = command.opts<{ link?: string; json?: boolean }>();
+  const [from, to] = [momentOf(command, 'from'), momentOf(command, 'to')];
+  const whatIf = await suppositionOf(command, loaded);
+  const offered = await keyringOf(command, loaded);
+
+  const report = await withLog(command, loaded, async (log): Promise<ReplayReport> => {
+    // Under the wrong secret, every frame in the log would look forged.
+    const keyring = offered && new Sealer(offered).proves('head', log.head) ? offered : undefined;
+    if (offered && !keyring) printWarning('the log is not sealed under this master secret: run "linkvet log verify"');
+    const settings = { deciders: allDeciders(keyring), from, to, whatIf, links: await linksNamed(log, options.link) };
+    const result = await withProgress('Replaying', ({ update }) => replayLog(log, { ...settings, onProgress: update }));
+    return {
+      ...result,
+      takenAsRecorded: keyring ? [] : ['hmac'],
+      whatIf: whatIf ? { ...whatIf.policy, ...(whatIf.inventory && { inventory: loaded.settings.inventory }) } : null,
+    };
+  });
+  printResult(options, report, describeReplay);
+  if (report.differenceCount > 0) process.exitCode = 1;
+}

@@ -1,0 +1,116 @@
+import { addSettingFlags } from '@linkvet/config';
+import type { Command } from 'commander';
+import { addExamples, addJsonFlag } from '../terminal/help.ts';
+
+const MOMENT = 'A MOMENT is a position, a time such as 2030-01-31T09:30Z, or an age such as 2h.';
+
+function addSourceFlags(command: Command): Command {
+  return addSettingFlags(command, ['data', 'databaseUrl']).option('--file <FILE>', 'Read an export instead');
+}
+
+function addOwnerFlags(command: Command): Command {
+  return addJsonFlag(addSettingFlags(command, ['data', 'databaseUrl', 'databaseOwnerUrl']));
+}
+
+function addReplay(program: Command): void {
+  const command = program
+    .command('replay')
+    .description('Run the deciders over the log, as it was or under other settings');
+  addSettingFlags(command, [
+    'data',
+    'databaseUrl',
+    'verifiers',
+    'strict',
+    'monitor',
+    'inventory',
+    'bareDpids',
+    'latencyFloorUs',
+    'floodRatePerSecond',
+  ])
+    .option('--file <FILE>', 'Read an export instead')
+    .option('--from <MOMENT>', 'Report nothing before this')
+    .option('--to <MOMENT>', 'Stop here')
+    .option('--link <LINK>', 'Report only on this link, or on the links at this port')
+    .addHelpText(
+      'after',
+      `\nA setting that is not given stays as it was recorded. Exits 1 on a difference.\n${MOMENT}`,
+    );
+  addExamples(addJsonFlag(command), {
+    'linkvet replay': 'Check that every verdict, decision and command follows from the log',
+    'linkvet replay --strict --inventory plan.csv --from 7d': 'What a stricter policy would have done last week',
+  }).action(async () => (await import('../audit/replay.ts')).replay(command));
+}
+
+function addExplain(program: Command): void {
+  const command = program
+    .command('explain')
+    .description('Show why a link is in its state, from its first frame to the flow-mod')
+    .argument('<LINK>', 'The id of a link, or either of its ports')
+    .option('--at <MOMENT>', 'As it stood then')
+    .option('--events', 'Every event, not a summary')
+    .addHelpText('after', `\n${MOMENT}`);
+  addExamples(addJsonFlag(addSourceFlags(command)), {
+    'linkvet explain leaf1:49': 'The link last decided at a port',
+    'linkvet explain 0x1a:3 --at 7d --events': 'All about it, as of a week ago',
+  }).action(async (link: string) => (await import('../audit/explain.ts')).explain(command, link));
+}
+
+function addVerify(log: Command): void {
+  const command = log
+    .command('verify')
+    .description('Check the hash chain and its seals. Exits 1 if it is broken')
+    .option('--head <HEAD>', 'A head that was saved earlier, which the log must still hold');
+  addExamples(addJsonFlag(addSourceFlags(command)), {
+    'linkvet log verify --head "$(cat last-head)"': 'Also show that the log has not been put back to an older state',
+  }).action(async () => (await import('../audit/verify.ts')).verify(command));
+}
+
+function addExport(log: Command): void {
+  const command = log
+    .command('export')
+    .description('Write the log as JSON Lines, which verify and replay by themselves')
+    .argument('[FILE]', 'Compressed if it ends in .gz. Standard output if left out');
+  addExamples(addJsonFlag(addSettingFlags(command, ['data', 'databaseUrl'])), {
+    'linkvet log export audit.jsonl.gz': 'Read it later with --file',
+  }).action(async (file: string | undefined) => (await import('../audit/export.ts')).exportTo(command, file));
+}
+
+function addPrune(log: Command): void {
+  const command = log
+    .command('prune')
+    .description('Replace old events with a sealed snapshot')
+    .option('--before <MOMENT>', 'Remove the events before this (default: the retention setting)')
+    .option('--dry-run', 'Only say what would be removed')
+    .option('--force', 'Remove them even if they do not verify')
+    .addHelpText('after', `\n${MOMENT}`);
+  addExamples(addOwnerFlags(command), { 'linkvet log prune --before 90d': 'Keep three months' }).action(async () =>
+    (await import('../audit/upkeep.ts')).prune(command),
+  );
+}
+
+function addRebuild(log: Command): void {
+  const command = log
+    .command('rebuild')
+    .description('Make the stored inventory and history of links again from the log');
+  addExamples(addOwnerFlags(command), { 'linkvet log rebuild': 'Safe while linkvet runs' }).action(async () =>
+    (await import('../audit/upkeep.ts')).rebuild(command),
+  );
+}
+
+function addMigrate(program: Command): void {
+  const command = program
+    .command('migrate')
+    .description('Create or upgrade the tables in Postgres. "up" does this by itself')
+    .option('--service-role <ROLE>', 'The role that may read and append (default: the user of --database-url)');
+  addExamples(addOwnerFlags(command), {
+    'linkvet migrate --service-role linkvet_service': 'With LINKVET_DATABASE_OWNER_URL set',
+  }).action(async () => (await import('../audit/upkeep.ts')).migrateDatabase(command));
+}
+
+export function addAuditCommands(program: Command): void {
+  addExplain(program);
+  addReplay(program);
+  const log = program.command('log').description('Verify, export and prune the event log');
+  for (const add of [addVerify, addExport, addPrune, addRebuild]) add(log);
+  addMigrate(program);
+}

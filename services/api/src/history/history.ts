@@ -1,0 +1,60 @@
+import { Pruned } from '@linkvet/audit';
+import { Database, DatabaseFailure, readHead, StoredLog, type LogStart } from '@linkvet/store';
+import type { Logger } from '@linkvet/telemetry';
+import { ApiProblem } from '../http/problems.ts';
+
+const QUERY_TIMEOUT_MS = 30_000;
+export const POLL_MS = 100;
+
+/** The log in Postgres. The rest of the API goes on without it. */
+export class History {
+  private readonly database: Database | undefined;
+  private start: LogStart | undefined;
+  private polled: { at: number; position: Promise<number> } | undefined;
+  private isFailing = false;
+
+  constructor(
+    databaseUrl: string | undefined,
+    private readonly log: Logger,
+  ) {
+    this.database = databaseUrl ? new Database(databaseUrl, { queryTimeoutMs: QUERY_TIMEOUT_MS }) : undefined;
+  }
+
+  read<Result>(work: (log: StoredLog) => Promise<Result>): Promise<Result> {
+    return this.ask((database) =>
+      database.frozen(async (session) => {
+        const log = await StoredLog.open(session, this.start);
+        this.start = log.start;
+        return work(log);
+      }),
+    );
+  }
+
+  /** Where the log ended a moment ago. All open streams share one query. */
+  recentEnd(): Promise<number> {
+    if (!this.polled || performance.now() - this.polled.at >= POLL_MS) {
+      const position = this.ask(async (database) => (await readHead(database)).position);
+      this.polled = { at: performance.now(), position };
+    }
+    return this.polled.position;
+  }
+
+  async close(): Promise<void> {
+    await this.database?.close();
+  }
+
+  private async ask<Result>(work: (database: Database) => Promise<Result>): Promise<Result> {
+    if (!this.database) throw new ApiProblem('database-unavailable', 'This API was started without a database');
+    try {
+      const result = await work(this.database);
+      this.isFailing = false;
+      return result;
+    } catch (error) {
+      if (error instanceof Pruned) throw new ApiProblem('pruned', error.message);
+      if (!(error instanceof DatabaseFailure)) throw error;
+      if (!this.isFailing) this.log.warn({ cause: error.message }, 'the API cannot read the event log');
+      this.isFailing = true;
+      throw new ApiProblem('database-unavailable', 'Postgres does not answer. Links are still checked meanwhile');
+    }
+  }
+}
