@@ -5,3 +5,4 @@ export * from './metrics.ts';
 export * from './otlp-receiver.ts';
 export * from './trial.ts';
 export * from './until.ts';
+export * from './record.ts';

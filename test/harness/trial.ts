@@ -2,9 +2,11 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { endsOf } from '@linkvet/events';
 import { canRunOpenVswitch, portId, startLab, type Lab, type LabOptions, type Network, type Port } from '@linkvet/lab';
+import { openDatabase } from '@linkvet/local-stack';
 import { expect } from 'vitest';
 import type { ApiClient } from './api-client.ts';
 import { LocalLinkvet } from './local-linkvet.ts';
+import { everIn } from './record.ts';
 import { eventually } from './until.ts';
 
 /** For `describe.skipIf`. In CI, Open vSwitch must run. */
@@ -91,7 +93,26 @@ export class Trial extends Expectations {
     return path;
   }
 
+  /** Stops linkvet and holds its log to the truth: only `real` links were ever verified, and none was rejected. */
+  async audit(real = this.lab.links(), mayBeRejected: string[] = []): Promise<void> {
+    expect(await this.linkvet.stop()).toBe(0);
+    const database = await openDatabase(this.linkvet.data);
+    try {
+      const [verified, rejected] = [await everIn(database.serviceUrl, 'verified'), await everIn(database.serviceUrl, 'rejected')];
+      expect(verified.filter((link) => !real.includes(link))).toEqual([]);
+      expect(rejected.filter((link) => real.includes(link) && !mayBeRejected.includes(link))).toEqual([]);
+      const [chain, replay] = await Promise.all([this.linkvet.cli('log', 'verify'), this.linkvet.cli('replay')]);
+      expect([chain.json.intact, replay.json.differences]).toEqual([true, []]);
+      expect(replay.json.decisions).toBeGreaterThanOrEqual(verified.length);
+    } finally {
+      await database.stop();
+    }
+    expect(this.linkvet.process.output.stderr).not.toMatch(/"level":"(error|fatal)"/);
+  }
+
   async close(): Promise<void> {
+    // For a look at the log of a test that failed.
+    if (process.env.KEEP_TRIALS) return void (await Promise.all([this.linkvet.stop(), this.lab.close()]));
     await Promise.all([this.linkvet.close(), this.lab.close()]);
   }
 }

@@ -39,6 +39,8 @@ export class Arrivals {
   /** Set while the edge looks into silence or a slow frame on the known link. */
   isInvestigating = false;
   shiftReportedAt = -Infinity;
+  /** When one of linkvet's frames last came cut too short to read. */
+  truncatedAt = -Infinity;
   private readonly heard = new Map<string, Heard>();
   private readonly reportedAt = new Map<string, number>();
 

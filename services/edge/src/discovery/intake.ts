@@ -84,6 +84,7 @@ function takeOwn(arrival: Arrival): boolean {
   if (port.arrivals.round.received > MAX_OPENED_PER_ROUND && !edge.fabric.links.holder(port.ref)) return false;
   const opened = edge.frames.open(packet.data);
   if (opened.status === 'authentic') return takeAuthentic(arrival, opened.claims);
+  if (packet.totalLength > packet.data.length) port.arrivals.truncatedAt = receivedAt;
   if (!port.arrivals.allowances.altered.spend(receivedAt)) return false;
   publish(arrival, null);
   return true;

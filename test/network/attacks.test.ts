@@ -1,0 +1,124 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { linkId } from '@linkvet/events';
+import { isLldp, linear, portId, type Host } from '@linkvet/lab';
+import { output, Port } from '@linkvet/openflow';
+import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
+import { eventually, lacksOpenVswitch, Trial } from '../harness/index.ts';
+
+const FLAGS = ['--sweep-interval', '500ms', '--flap-timeout', '1s', '--block-duration', '10m'];
+const network = linear(6);
+const pairs = Array.from({ length: 7 }, (): [Host, Host] => [network.addHost(2), network.addHost(5)]);
+const fakeOf = ([a, b]: [Host, Host]) => linkId(a.port, b.port);
+
+// The demo stages the plain attacks. These are the ones that aim at linkvet itself.
+describe.skipIf(lacksOpenVswitch)('attacks on Open vSwitch', () => {
+  let trial: Trial;
+  const trustedByDesign: string[] = [];
+
+  beforeAll(async () => {
+    trial = await Trial.start(network, { flags: FLAGS });
+    await trial.settle();
+  });
+  afterAll(() => trial.close());
+  afterEach(({ task }) => (task.name.startsWith('leave a log') ? undefined : trial.expectUnharmed()));
+
+  it("cannot harm a real link with that link's own frames", async () => {
+    const [spy, sender] = pairs[0]!;
+    const trunk = network.toward(2, 1);
+    const { attempt } = await trial.api.get(`/v1/links/${portId(trunk)}`);
+    const shut = trial.lab.timesShut();
+    const capture = await trial.lab.hosts.capture(spy);
+    const tap = { priority: 65535, match: { inPort: trunk.port, ethType: 0x88cc } };
+    const actions = [output(Port.CONTROLLER), output(spy.port.port)];
+    await trial.lab.tables.addFlows(2, [{ ...tap, instructions: [{ type: 'apply-actions', actions }] }]);
+    // The spy hears frames from two source addresses: its own port's, and the tapped link's.
+    await eventually(() => expect(new Set(capture.frames.filter(isLldp).map((frame) => frame.toString('hex', 6, 12))).size).toBe(2));
+    await trial.lab.tables.addFlows(2, [{ ...tap, command: 'delete-strict' }]);
+    await capture.stop();
+
+    await eventually(async () => {
+      await trial.lab.hosts.send(sender, ...capture.frames.filter(isLldp).slice(-4));
+      expect(await trial.blocked()).toContain(portId(sender.port));
+    });
+    expect(await trial.alertsAt(network.toward(1, 2))).toEqual([]);
+    expect(await trial.api.get(`/v1/links/${portId(trunk)}`)).toMatchObject({ state: 'verified', attempt });
+    expect(trial.lab.timesShut()).toBe(shut);
+  });
+
+  it('cannot get by with a relay that passes only LLDP, even if it mirrors carrier', async () => {
+    const relay = await trial.lab.attacks.relay(...pairs[1]!, { lldpOnly: true, mirrorCarrier: true });
+    expect((await trial.reaches(fakeOf(pairs[1]!), 'rejected')).reasons).toMatchObject([{ code: 'probe-not-carried' }]);
+    await eventually(async () => expect(await trial.blocked()).toEqual(expect.arrayContaining(pairs[1]!.map(({ port }) => portId(port)))));
+    await relay.stop();
+  });
+
+  it('cannot pass the flap by dropping carrier blindly', async () => {
+    const splice = await trial.lab.attacks.splice(...pairs[2]!);
+    for (let drops = 0; drops < 3; drops++) await trial.lab.attacks.bounce(pairs[2]!, { downMs: 10 });
+    for (let drops = 0; drops < 8; drops++, await sleep(300)) await trial.lab.attacks.bounce([pairs[2]![1]], { downMs: 10 });
+    await trial.reaches(fakeOf(pairs[2]!), 'rejected');
+    await splice.stop();
+  });
+
+  it('are caught when a relay that got in turns slow', async () => {
+    const link = fakeOf(pairs[3]!);
+    trustedByDesign.push(link);
+    const splice = await trial.lab.attacks.splice(...pairs[3]!, { mirrorCarrier: true });
+    await trial.reaches(link, 'verified');
+    await splice.stop();
+    const relay = await trial.lab.attacks.relay(...pairs[3]!, { delayMs: 20, mirrorCarrier: true });
+    expect((await trial.reaches(link, 'rejected')).reasons).toMatchObject([{ verifier: 'latency', code: 'too-slow' }]);
+    await relay.stop();
+  });
+
+  it('cannot hide a tunnel from correlation by keeping it too busy to flap', async () => {
+    const [a, b] = pairs[4]!;
+    await sleep(5_000);
+    let isTalking = true;
+    const chatter = Buffer.concat([Buffer.from('020000000002020000000001' + '88b7', 'hex'), Buffer.alloc(200)]);
+    const talking = (async () => {
+      for (let frames = 0; isTalking && frames < 5_000; frames++, await sleep(20)) await Promise.all([a, b].map((host) => trial.lab.hosts.send(host, chatter)));
+    })();
+    await sleep(500);
+    const tunnel = await trial.lab.attacks.tunnel(a, b);
+    try {
+      const { reasons } = await trial.reaches(fakeOf([a, b]), 'rejected');
+      expect(['correlation', 'latency']).toContain(reasons[0]!.verifier);
+      expect(trial.lab.timesShut(a.port) + trial.lab.timesShut(b.port)).toBe(0);
+    } finally {
+      isTalking = false;
+      await Promise.all([talking, tunnel.stop()]);
+    }
+  });
+
+  it('can be overruled by an operator, and the other way round', async () => {
+    const link = fakeOf(pairs[5]!);
+    trustedByDesign.push(link);
+    const splice = await trial.lab.attacks.splice(...pairs[5]!);
+    await trial.reaches(link, 'rejected');
+    await trial.linkvet.cli('approve', link);
+    await trial.settle([link]);
+    await eventually(async () => expect(await trial.blocked()).not.toContain(portId(pairs[5]![0].port)));
+    await trial.linkvet.cli('reject', link);
+    expect((await trial.reaches(link, 'rejected')).reasons).toMatchObject([{ verifier: 'operator' }]);
+    await splice.stop();
+  });
+
+  it('do not leave a port shut when linkvet is killed in the middle of a flap', async () => {
+    const ports = pairs[6]!.map(({ port }) => port);
+    const areUp = () => Promise.all(ports.map((port) => trial.lab.isAdminUp(port)));
+    await trial.linkvet.stop();
+    await trial.linkvet.up([...FLAGS, '--flap-timeout', '30s']);
+    await trial.settle();
+    await trial.lab.attacks.splice(...pairs[6]!);
+    await eventually(async () => expect(await areUp()).toContain(false));
+    await trial.linkvet.stop('SIGKILL');
+    expect(await areUp()).toContain(false);
+
+    await trial.linkvet.up(FLAGS);
+    await trial.reaches(fakeOf(pairs[6]!), 'rejected');
+    expect(await areUp()).toEqual([true, true]);
+  });
+
+  it('leave a log that verifies and replays', () => trial.audit([...trial.lab.links(), ...trustedByDesign], trustedByDesign));
+});
