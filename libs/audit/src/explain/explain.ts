@@ -48,7 +48,7 @@ class Story {
     if (event.type === 'verdict.issued') this.links.addVerdict(event.data);
     if (before && event.type === 'link.forgotten') this.forget(position, event.at, event.data.message);
     if (before && event.type === 'log.restarted') this.forget(position, event.at, event.data.cause);
-    this.chain.consider(recorded, awaits(before, 'flow-audit'));
+    this.chain.consider(recorded, before !== undefined && awaits(before, 'flow-audit'));
     this.note();
   }
 
