@@ -2,7 +2,7 @@ import { arbiter, identity } from '@linkvet/arbiter';
 import { bidirectional } from '@linkvet/bidirectional';
 import { correlation } from '@linkvet/correlation';
 import type { AnyDecider } from '@linkvet/decider';
-import { enforcer } from '@linkvet/enforcer';
+import { enforcer, failover } from '@linkvet/enforcer';
 import { flood } from '@linkvet/flood';
 import { linkAudit, switchAudit } from '@linkvet/flow-audit';
 import { hmacDeciders } from '@linkvet/hmac';
@@ -26,5 +26,6 @@ export function allDeciders(keyring: Keyring | undefined): AnyDecider[] {
     arbiter,
     identity,
     enforcer,
+    failover,
   ];
 }

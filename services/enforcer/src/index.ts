@@ -1,1 +1,2 @@
 export { enforcer } from './enforcer.ts';
+export { failover } from './failover/failover.ts';

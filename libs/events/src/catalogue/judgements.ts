@@ -51,7 +51,7 @@ export const judgements = {
     ...aboutAttempt,
     ...verdictSchema.shape,
   }),
-  'alert.raised': entry([...VERIFIERS, 'arbiter'], 'Something that an operator should know', {
+  'alert.raised': entry([...VERIFIERS, 'arbiter', 'enforcer'], 'Something that an operator should know', {
     verifier: text,
     dpid: dpidSchema,
     port: portNumberSchema.nullable(),
