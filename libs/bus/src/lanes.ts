@@ -2,28 +2,37 @@ import type { Mark } from './wire.ts';
 
 export type LaneMarks = [lane: string, step: number, index: number][];
 
-/** Each start of an edge or an API opens a new lane. The least recently used are forgotten. */
-const MAX_LANES = 2_048;
+/**
+ * Each start of a service opens a new lane, and the least recently used are forgotten. The bound is for each
+ * source, so that none can push out another's lanes and have its old events taken for new.
+ */
+const MAX_LANES_PER_SOURCE = 256;
 
 /** Drops events that were published twice: after a retry, a restart, or by two owners of one partition. */
 export class Lanes {
-  private readonly highest: Map<string, [step: number, index: number]>;
+  private readonly sources = new Map<string, Map<string, [step: number, index: number]>>();
 
   constructor(marks: LaneMarks = []) {
-    this.highest = new Map(marks.map(([lane, step, index]) => [lane, [step, index]]));
+    for (const [key, step, index] of marks) {
+      const slash = key.indexOf('/');
+      this.admit(key.slice(0, slash), { lane: key.slice(slash + 1), step, index });
+    }
   }
 
   admit(source: string, { lane, step, index }: Mark): boolean {
-    const key = `${source}/${lane}`;
-    const seen = this.highest.get(key);
+    let highest = this.sources.get(source);
+    if (!highest) this.sources.set(source, (highest = new Map<string, [number, number]>()));
+    const seen = highest.get(lane);
     if (seen && (step < seen[0] || (step === seen[0] && index <= seen[1]))) return false;
-    this.highest.delete(key);
-    this.highest.set(key, [step, index]);
-    if (this.highest.size > MAX_LANES) this.highest.delete(this.highest.keys().next().value ?? key);
+    highest.delete(lane);
+    highest.set(lane, [step, index]);
+    if (highest.size > MAX_LANES_PER_SOURCE) highest.delete(highest.keys().next().value ?? lane);
     return true;
   }
 
   snapshot(): LaneMarks {
-    return [...this.highest].map(([lane, [step, index]]) => [lane, step, index]);
+    return [...this.sources].flatMap(([source, highest]): LaneMarks =>
+      [...highest].map(([lane, [step, index]]) => [`${source}/${lane}`, step, index]),
+    );
   }
 }

@@ -35,7 +35,9 @@ export class Presence {
     this.subject = subjects.presence(service);
     this.onChange = onChange;
     this.subscription = bus.nats.subscribe(this.subject, {
-      callback: (error, message) => (error ? undefined : this.hear(message.string())),
+      // Any reader can have JetStream push stored messages here. Those keep their own subject.
+      callback: (error, message) =>
+        error || message.subject !== this.subject ? undefined : this.hear(message.string()),
     });
     this.timer = setInterval(() => this.tick(), HEARTBEAT_MS);
     this.say('here');

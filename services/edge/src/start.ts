@@ -87,6 +87,7 @@ export async function startEdge(options: EdgeOptions): Promise<Running & { addre
   const starting = options.signal ?? stopping.signal;
   const follower = await Follower.open(bus, 'edge', starting);
   const edge = createEdge(options, follower);
+  edge.metrics.switches.set(0);
   const dispatcher = new Dispatcher(edge);
   const search = searchWhenFabricGrows(edge);
   const onEvent = (event: Event): void => {

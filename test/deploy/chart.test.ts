@@ -1,0 +1,180 @@
+import { readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { addSettingFlags, FLAG_KEYS, loadSettings } from '@linkvet/config';
+import { PARTITIONS } from '@linkvet/decider';
+import { SERVICES } from '@linkvet/events';
+import { describe, expect, it } from 'vitest';
+import { parse } from 'yaml';
+import { validate } from './rig/schemas.ts';
+import {
+  makeSecrets,
+  manifestsIn,
+  named,
+  render,
+  ROOT,
+  template,
+  tool,
+  workloadsIn,
+  type Manifest,
+} from './rig/tools.ts';
+
+// A tool in this folder brings an older one.
+const { Command } = createRequire(ROOT)('commander');
+
+const PRODUCTION = ['--values', 'k8s/production.yaml'];
+const [bundled, production, kustomized] = await Promise.all([
+  render(),
+  render(...PRODUCTION),
+  tool('kubectl', 'kustomize', 'k8s/overlay').then(manifestsIn),
+]);
+const readText = (path: string) => readFile(join(ROOT, path), 'utf8');
+const componentOf = ({ metadata }: Manifest): string => metadata.labels['app.kubernetes.io/component'];
+
+function selects({ matchLabels, matchExpressions = [] }: Manifest, workload: Manifest): boolean {
+  const { labels } = workload.spec.template.metadata;
+  return (
+    Object.entries(matchLabels).every(([key, value]) => labels[key] === value) &&
+    matchExpressions.every(({ key, values }: Manifest) => values.includes(labels[key]))
+  );
+}
+
+describe.each(Object.entries({ bundled, production, kustomized }))('the %s manifests', (_name, manifests) => {
+  const workloads = workloadsIn(manifests);
+
+  it('fit the Kubernetes schemas', () => {
+    for (const manifest of manifests) expect(() => validate(manifest)).not.toThrow();
+  });
+
+  it('meet the restricted pod security profile', () => {
+    for (const { spec: pod } of workloads.map(({ spec }) => spec.template)) {
+      expect(pod.securityContext).toMatchObject({ runAsNonRoot: true, seccompProfile: { type: 'RuntimeDefault' } });
+      expect(pod.securityContext.runAsUser).toBeGreaterThan(0);
+      expect(JSON.stringify(pod)).not.toMatch(/"(host[A-Z]\w*|sysctls|seLinuxOptions|appArmorProfile|initContainers)"/);
+      for (const volume of pod.volumes ?? [])
+        expect(['name', 'configMap', 'secret', 'projected', 'emptyDir']).toEqual(
+          expect.arrayContaining(Object.keys(volume)),
+        );
+      for (const { securityContext } of pod.containers)
+        expect(securityContext).toEqual({
+          allowPrivilegeEscalation: false,
+          readOnlyRootFilesystem: true,
+          capabilities: { drop: ['ALL'] },
+        });
+    }
+  });
+
+  it('give each service a Deployment, a disruption budget, and an autoscaler or else a count', () => {
+    for (const service of SERVICES) {
+      const deployment = named(manifests, 'Deployment', `linkvet-${service}`);
+      const budget = named(manifests, 'PodDisruptionBudget', `linkvet-${service}`);
+      expect(workloads.filter((each) => selects(budget.spec.selector, each))).toEqual([deployment]);
+      const scalers = manifests.filter(({ spec }) => spec?.scaleTargetRef?.name === `linkvet-${service}`);
+      expect(scalers).toHaveLength('replicas' in deployment.spec ? 0 : 1);
+    }
+  });
+
+  it('give each secret only to those who need it', () => {
+    const holders = (key: string) =>
+      workloads
+        .filter((each) => JSON.stringify(each).includes(`"key":"${key}"`))
+        .map(componentOf)
+        .sort();
+    expect(holders('MASTER_SECRET')).toEqual(['edge', 'hmac', 'recorder']);
+    expect(holders('TOKEN')).toEqual(['api']);
+    expect(holders('NATS_PASSWORD_ENFORCER').filter((holder) => holder !== 'nats')).toEqual(['enforcer']);
+    expect(holders('DATABASE_OWNER_PASSWORD')).toEqual(manifests === production ? [] : ['migrate', 'postgres']);
+  });
+
+  it('deny all traffic but what is named, and keep verifiers from the database', () => {
+    const policies = manifests.filter(({ kind }) => kind === 'NetworkPolicy');
+    const { spec: deny } = named(policies, 'NetworkPolicy', 'linkvet-default-deny');
+    expect(deny).toEqual({ podSelector: expect.anything(), policyTypes: ['Ingress', 'Egress'] });
+    expect(workloads.filter((each) => !selects(deny.podSelector, each))).toEqual([]);
+    for (const rule of policies.flatMap(({ spec }) => spec.ingress ?? spec.egress ?? []))
+      expect(rule.from ?? rule.to).not.toHaveLength(0);
+
+    const mayReach = (port: number) =>
+      workloads
+        .filter((each) =>
+          policies.some(({ spec }) => selects(spec.podSelector, each) && spec.egress?.[0].ports[0].port === port),
+        )
+        .map(componentOf)
+        .sort();
+    expect(mayReach(5432)).toEqual(['api', 'migrate', 'recorder']);
+    expect(mayReach(4222)).toEqual(SERVICES.toSorted());
+    expect(mayReach(53)).toEqual([...SERVICES, 'migrate'].sort());
+  });
+});
+
+describe('the chart', () => {
+  it.each([[[]], [PRODUCTION]])('passes helm lint with %j', async (flags) => {
+    expect(await tool('helm', 'lint', '--strict', 'k8s/chart', ...flags)).toContain('0 chart(s) failed');
+  });
+
+  it('is checked by schemas that notice a misspelt field and a wrong type', () => {
+    const text = JSON.stringify(named(bundled, 'Deployment', 'linkvet-edge'));
+    expect(() => validate(JSON.parse(text.replace('"readOnly"', '"readonly"')))).toThrow('volumeMounts/0/readonly');
+    expect(() => validate(JSON.parse(text.replace(':9464}', ':"9464"}')))).toThrow('containerPort');
+  });
+
+  it('is in step with the files rendered from it (to render them again: npx vitest run test/deploy/chart --update)', async () => {
+    const note = '# Rendered from k8s/chart by: npx vitest run test/deploy/chart --update\n';
+    await expect(note + (await template('--set', 'existingSecret=linkvet'))).toMatchFileSnapshot(
+      join(ROOT, 'k8s/manifests/linkvet.yaml'),
+    );
+    const accounts = named(bundled, 'ConfigMap', 'linkvet-nats-accounts').data['accounts.conf'];
+    await expect(note + accounts).toMatchFileSnapshot(join(ROOT, 'infra/compose/accounts.conf'));
+  });
+
+  it('is in step with the product and with make-secrets.sh', async () => {
+    expect(parse(await readText('k8s/chart/Chart.yaml')).appVersion).toBe(
+      JSON.parse(await readText('package.json')).version,
+    );
+    const { definitions } = JSON.parse(await readText('k8s/chart/values.schema.json'));
+    expect(definitions.service.properties.maxReplicas.maximum).toBe(PARTITIONS);
+    expect(Object.keys(named(bundled, 'Secret', 'linkvet').data).sort()).toEqual(
+      Object.keys(await makeSecrets()).sort(),
+    );
+  });
+
+  it('writes production settings that linkvet accepts', async () => {
+    const load = async (service: string) => {
+      const settings = parse(named(production, 'ConfigMap', `linkvet-${service}`).data['linkvet.yaml']);
+      const flags = Object.entries(settings).map(([key, value]) => (value === true ? `--${key}` : `--${key}=${value}`));
+      const command = addSettingFlags(new Command().exitOverride(), FLAG_KEYS).parse(flags, { from: 'user' });
+      return (await loadSettings(command)).settings;
+    };
+    expect(await load('edge')).toMatchObject({ guard: { port: 6653 }, tlsCa: '/etc/linkvet/tls/ca.crt' });
+    expect(await load('recorder')).toMatchObject({
+      natsReplicas: 3,
+      streamMaxBytes: 2 ** 33,
+      retentionMs: 90 * 86_400_000,
+    });
+    expect(await load('api')).toMatchObject({ monitor: true, floodRatePerSecond: 200 });
+  });
+
+  it('restarts only the api for a new policy', async () => {
+    const changed = (await render('--set', 'policy.strict=true')).filter(
+      (each) =>
+        each.kind === 'Deployment' &&
+        JSON.stringify(each) !== JSON.stringify(named(bundled, each.kind, each.metadata.name)),
+    );
+    expect(changed.map(componentOf)).toEqual(['api']);
+  });
+
+  it.each([
+    ['services.latancy.replicas=2', 'latancy'],
+    ['policy.stritc=true', 'stritc'],
+    ['services.latency.maxReplicas=17', 'maxReplicas'],
+    ['services.latency.replicas=5', 'more replicas than maxReplicas'],
+    ['services.latency.autoscaler=backlog', 'needs prometheus.url'],
+    ['nats.streamReplicas=3', 'needs a cluster'],
+    ['nats.urls={nats://user:password@nats:4222}', 'urls'],
+    ['openflow.service.type=LoadBalancer', 'openflow.allowFrom must name'],
+    ['guard=controller:6653', 'networkPolicy.egress.controller needs a rule'],
+    ['guard=controller:6653,policy.discovery=quiet', 'cannot be quiet'],
+  ])('refuses %s', async (setting, cause) => {
+    await expect(template('--set', setting)).rejects.toMatchObject({ stderr: expect.stringContaining(cause) });
+  });
+});

@@ -1,0 +1,38 @@
+import { execFile } from 'node:child_process';
+import { devNull } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { parseAllDocuments } from 'yaml';
+
+export const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
+export const run = promisify(execFile);
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- Its shape is what the tests check.
+export type Manifest = Record<string, any>;
+
+/** `npm test` unpacks both. They are given no cluster to talk to. */
+export async function tool(name: 'helm' | 'kubectl', ...args: string[]): Promise<string> {
+  const program = join(ROOT, 'test/deploy/node_modules/.bin', name);
+  return (await run(program, args, { cwd: ROOT, env: { KUBECONFIG: devNull } })).stdout;
+}
+
+export const template = (...flags: string[]) =>
+  tool('helm', 'template', 'linkvet', 'k8s/chart', '--namespace', 'linkvet', ...flags);
+
+export const manifestsIn = (yaml: string): Manifest[] => parseAllDocuments(yaml).flatMap((each) => each.toJS() ?? []);
+
+export const render = async (...flags: string[]) => manifestsIn(await template(...flags));
+
+export const workloadsIn = (manifests: Manifest[]) => manifests.filter(({ spec }) => spec?.template);
+
+export function named(manifests: Manifest[], kind: string, name: string): Manifest {
+  const found = manifests.find((each) => each.kind === kind && each.metadata.name === name);
+  if (!found) throw new Error(`there is no ${kind} named ${name}`);
+  return found;
+}
+
+export async function makeSecrets(): Promise<Record<string, string>> {
+  const lines = (await run(join(ROOT, 'k8s/make-secrets.sh'))).stdout.trim().split('\n');
+  return Object.fromEntries(lines.map((line) => line.split('=')));
+}
