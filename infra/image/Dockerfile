@@ -1,5 +1,5 @@
 # From the top of the repository: docker build --file infra/image/Dockerfile --tag linkvet:0.1.0 .
-ARG NODE_IMAGE=node:26-alpine
+ARG NODE_IMAGE=node:24-alpine
 
 FROM ${NODE_IMAGE} AS build
 WORKDIR /source

@@ -1,6 +1,6 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { chmod, chown, mkdir, mkdtemp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { chmod, chown, copyFile, mkdir, mkdtemp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { freePort } from '@linkvet/local-stack';
@@ -29,7 +29,7 @@ export interface RunningPod extends Pod {
 export class Node {
   readonly pods: RunningPod[] = [];
   private readonly services = new Map<string, string>();
-  private path = `${dirname(process.execPath)}:${process.env.PATH}:/usr/sbin`;
+  private path = `${process.env.PATH}:/usr/sbin`;
   private entrypoint: string[] = [];
 
   static async create(manifests: Manifest[]): Promise<Node> {
@@ -48,7 +48,10 @@ export class Node {
     const dockerfile = await readFile(join(ROOT, 'infra/image/Dockerfile'), 'utf8');
     const [, args, target] = /&& node (.*) (\S+)$/m.exec(dockerfile)!;
     await run(process.execPath, [...args!.split(' '), join(this.folder, target!)], { cwd: ROOT });
-    this.path = `${join(this.folder, /^ENV PATH=(\S+):\$PATH/m.exec(dockerfile)![1]!)}:${this.path}`;
+    const programs = join(this.folder, /^ENV PATH=(\S+):\$PATH/m.exec(dockerfile)![1]!);
+    // A Node under root's home is out of a pod's reach.
+    await copyFile(process.execPath, join(programs, 'node'));
+    this.path = `${programs}:${this.path}`;
     this.entrypoint = JSON.parse(/^ENTRYPOINT (.*)/m.exec(dockerfile)![1]!);
   }
 
