@@ -24,12 +24,18 @@ describe('linkvet up', () => {
     await eventually(async () => expect(await processesUsing(folder)).toEqual([]));
   }
 
-  it.each([['--openflow', '--http'], ['--http', '--openflow']])('exits 2 when the port of %s is busy', async (busy, free) => {
+  it.each([
+    ['--openflow', '--http'],
+    ['--http', '--openflow'],
+  ])('exits 2 when the port of %s is busy', async (busy, free) => {
     const server = createServer().listen(0, '127.0.0.1');
     onTestFinished(() => void server.close());
     await once(server, 'listening');
     const address = `127.0.0.1:${(server.address() as AddressInfo).port}`;
-    await expectRefusal(['up', '--data', join(folder, 'data'), busy, address, free, '127.0.0.1:0'], new RegExp(`${address}.* in use`));
+    await expectRefusal(
+      ['up', '--data', join(folder, 'data'), busy, address, free, '127.0.0.1:0'],
+      new RegExp(`${address}.* in use`),
+    );
   });
 
   it('exits 2 on a bad flag, value, config key, inventory or service', async () => {
@@ -58,7 +64,10 @@ describe('linkvet up', () => {
 });
 
 describe('linkvet demo --once', () => {
-  it.for([{ backend: 'open-vswitch', flags: [] }, { backend: 'simulator', flags: ['--simulator'] }])('gets every decision right on $backend', async ({ backend, flags }, { skip }) => {
+  it.for([
+    { backend: 'open-vswitch', flags: [] },
+    { backend: 'simulator', flags: ['--simulator'] },
+  ])('gets every decision right on $backend', async ({ backend, flags }, { skip }) => {
     skip(backend === 'open-vswitch' && lacksOpenVswitch);
     const { code, stdout } = await runCli(['demo', '--once', '--json', ...flags]);
     const report = JSON.parse(stdout);

@@ -65,6 +65,12 @@ describe('the policy', () => {
     expect(scene.all('alert.raised')).toEqual([]);
   });
 
+  it('holds at once a link that could not be seen both ways', () => {
+    const scene = new Scene([arbiter]);
+    scene.say(scene.sight(a, b), 'bidirectional', 'inconclusive');
+    expect(scene.last('link.decided')).toMatchObject({ state: 'held', reasons: [{ verifier: 'bidirectional' }] });
+  });
+
   it('holds a link whose verifier is away, and takes its verdict when it comes', () => {
     const scene = new Scene([arbiter]);
     scene.bringUp(a, b, 'latency');

@@ -10,6 +10,7 @@ const CONTROL_RTT_US = 3_000;
 /** Plays the edge, over links whose round trips the test sets. */
 class Wires extends Scene {
   readonly bounceUs = new Map<string, number>();
+  readonly answerUs = new Map<string, number>();
   loadUs = 0;
   trafficBytesPerSecond = 0;
   distort = (_link: string, train: Train) => train;
@@ -64,7 +65,13 @@ class Wires extends Scene {
       ...timing,
     };
     const trains = Array<Train>(count).fill(this.distort(link, train));
-    return { link, trains, ruleHits: null, answerUs: CONTROL_RTT_US, otherBytesPerSecond: this.trafficBytesPerSecond };
+    return {
+      link,
+      trains,
+      ruleHits: null,
+      answerUs: this.answerUs.get(link) ?? CONTROL_RTT_US,
+      otherBytesPerSecond: this.trafficBytesPerSecond,
+    };
   }
 }
 
@@ -177,6 +184,20 @@ describe('a trusted link whose transit time shifts', () => {
     const wires = new Wires([200, 200, 200, 200]);
     wires.trafficBytesPerSecond = 10_000_000;
     wires.shift(1, 3_000);
+    expect(wires.stateOf(cable(1))).toBe('verified');
+  });
+
+  it('is rejected even under load, if it is far slower than its reference', () => {
+    const wires = new Wires([200, 200, 200, 200]);
+    wires.loadUs = 5_000;
+    wires.shift(1, 40_000);
+    expect(wires.stateOf(cable(1))).toBe('rejected');
+  });
+
+  it('stays if its own switches are overloaded', () => {
+    const wires = new Wires([200, 200, 200, 200]);
+    wires.answerUs.set(cable(1), 50_000);
+    wires.shift(1, 20_000);
     expect(wires.stateOf(cable(1))).toBe('verified');
   });
 

@@ -6,3 +6,4 @@ export * from './otlp-receiver.ts';
 export * from './trial.ts';
 export * from './until.ts';
 export * from './record.ts';
+export * from './cluster.ts';

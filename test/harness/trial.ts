@@ -98,7 +98,10 @@ export class Trial extends Expectations {
     expect(await this.linkvet.stop()).toBe(0);
     const database = await openDatabase(this.linkvet.data);
     try {
-      const [verified, rejected] = [await everIn(database.serviceUrl, 'verified'), await everIn(database.serviceUrl, 'rejected')];
+      const [verified, rejected] = [
+        await everIn(database.serviceUrl, 'verified'),
+        await everIn(database.serviceUrl, 'rejected'),
+      ];
       expect(verified.filter((link) => !real.includes(link))).toEqual([]);
       expect(rejected.filter((link) => real.includes(link) && !mayBeRejected.includes(link))).toEqual([]);
       const [chain, replay] = await Promise.all([this.linkvet.cli('log', 'verify'), this.linkvet.cli('replay')]);

@@ -32,7 +32,9 @@ describe.skipIf(lacksOpenVswitch)('attacks on Open vSwitch', () => {
     const actions = [output(Port.CONTROLLER), output(spy.port.port)];
     await trial.lab.tables.addFlows(2, [{ ...tap, instructions: [{ type: 'apply-actions', actions }] }]);
     // The spy hears frames from two source addresses: its own port's, and the tapped link's.
-    await eventually(() => expect(new Set(capture.frames.filter(isLldp).map((frame) => frame.toString('hex', 6, 12))).size).toBe(2));
+    await eventually(() =>
+      expect(new Set(capture.frames.filter(isLldp).map((frame) => frame.toString('hex', 6, 12))).size).toBe(2),
+    );
     await trial.lab.tables.addFlows(2, [{ ...tap, command: 'delete-strict' }]);
     await capture.stop();
 
@@ -48,14 +50,17 @@ describe.skipIf(lacksOpenVswitch)('attacks on Open vSwitch', () => {
   it('cannot get by with a relay that passes only LLDP, even if it mirrors carrier', async () => {
     const relay = await trial.lab.attacks.relay(...pairs[1]!, { lldpOnly: true, mirrorCarrier: true });
     expect((await trial.reaches(fakeOf(pairs[1]!), 'rejected')).reasons).toMatchObject([{ code: 'probe-not-carried' }]);
-    await eventually(async () => expect(await trial.blocked()).toEqual(expect.arrayContaining(pairs[1]!.map(({ port }) => portId(port)))));
+    await eventually(async () =>
+      expect(await trial.blocked()).toEqual(expect.arrayContaining(pairs[1]!.map(({ port }) => portId(port)))),
+    );
     await relay.stop();
   });
 
   it('cannot pass the flap by dropping carrier blindly', async () => {
     const splice = await trial.lab.attacks.splice(...pairs[2]!);
     for (let drops = 0; drops < 3; drops++) await trial.lab.attacks.bounce(pairs[2]!, { downMs: 10 });
-    for (let drops = 0; drops < 8; drops++, await sleep(300)) await trial.lab.attacks.bounce([pairs[2]![1]], { downMs: 10 });
+    for (let drops = 0; drops < 8; drops++, await sleep(300))
+      await trial.lab.attacks.bounce([pairs[2]![1]], { downMs: 10 });
     await trial.reaches(fakeOf(pairs[2]!), 'rejected');
     await splice.stop();
   });
@@ -77,7 +82,8 @@ describe.skipIf(lacksOpenVswitch)('attacks on Open vSwitch', () => {
     let isTalking = true;
     const chatter = Buffer.concat([Buffer.from('020000000002020000000001' + '88b7', 'hex'), Buffer.alloc(200)]);
     const talking = (async () => {
-      for (let frames = 0; isTalking && frames < 5_000; frames++, await sleep(20)) await Promise.all([a, b].map((host) => trial.lab.hosts.send(host, chatter)));
+      for (let frames = 0; isTalking && frames < 5_000; frames++, await sleep(20))
+        await Promise.all([a, b].map((host) => trial.lab.hosts.send(host, chatter)));
     })();
     await sleep(500);
     const tunnel = await trial.lab.attacks.tunnel(a, b);
@@ -120,5 +126,6 @@ describe.skipIf(lacksOpenVswitch)('attacks on Open vSwitch', () => {
     expect(await areUp()).toEqual([true, true]);
   });
 
-  it('leave a log that verifies and replays', () => trial.audit([...trial.lab.links(), ...trustedByDesign], trustedByDesign));
+  it('leave a log that verifies and replays', () =>
+    trial.audit([...trial.lab.links(), ...trustedByDesign], trustedByDesign));
 });

@@ -36,8 +36,13 @@ describe('the edge', () => {
   const logged = (text: string) => eventually(() => expect(trial.linkvet.process.output.stderr).toContain(text));
 
   it('counts a malformed frame and drops it', async () => {
-    await trial.lab.hosts.send(network.hostOn(1), Buffer.concat([Buffer.from('0180c200000e02000000000188cc', 'hex'), Buffer.alloc(46, 0xff)]));
-    await eventually(async () => expect(await (await fetch(`http://${metrics}/metrics`)).text()).toMatch(/^linkvet_frames_malformed_total\S* 1$/m));
+    await trial.lab.hosts.send(
+      network.hostOn(1),
+      Buffer.concat([Buffer.from('0180c200000e02000000000188cc', 'hex'), Buffer.alloc(46, 0xff)]),
+    );
+    await eventually(async () =>
+      expect(await (await fetch(`http://${metrics}/metrics`)).text()).toMatch(/^linkvet_frames_malformed_total\S* 1$/m),
+    );
     expect(await trial.api.alerts()).toEqual([]);
   });
 

@@ -13,7 +13,10 @@ network.addCable(2, TWIN);
 network.addCable({ dpid: TWIN, port: 65_279 }, { dpid: OTHER_TWIN, port: 40_000 });
 const movable = network.addCable(1, 3);
 const sparePort = network.addSparePort(2);
-const [lossy, loaded] = [network.addCable(3, TWIN, { plugged: false }), network.addCable(3, OTHER_TWIN, { plugged: false })];
+const [lossy, loaded] = [
+  network.addCable(3, TWIN, { plugged: false }),
+  network.addCable(3, OTHER_TWIN, { plugged: false }),
+];
 const [mirror, agent] = [network.addHost(1), network.addHost(3)];
 
 // One network lives through all of these in turn, as a real one would.
@@ -42,7 +45,8 @@ describe.skipIf(lacksOpenVswitch)('an honest network on Open vSwitch', () => {
     expect(trial.lab.timesShut()).toBe(shut);
   }
 
-  const attempts = () => Promise.all(trial.lab.links().map(async (link) => (await trial.api.get(`/v1/links/${link}`)).attempt));
+  const attempts = () =>
+    Promise.all(trial.lab.links().map(async (link) => (await trial.api.get(`/v1/links/${link}`)).attempt));
 
   it('comes up with parallel links, a hairpin, twin dpids, high ports, a mirror and an LLDP agent', async () => {
     await trial.settle();
@@ -120,7 +124,9 @@ describe.skipIf(lacksOpenVswitch)('an honest network on Open vSwitch', () => {
     await sleep(2_500);
     await trial.settle();
     await trial.lab.cutSilently(parallel[1]);
-    await eventually(async () => expect(await trial.api.get(`/v1/links/${link}`)).toMatchObject({ state: 'down', code: 'carrier-lost' }));
+    await eventually(async () =>
+      expect(await trial.api.get(`/v1/links/${link}`)).toMatchObject({ state: 'down', code: 'carrier-lost' }),
+    );
     await trial.lab.mend(parallel[1]);
     await trial.settle();
     await trial.lab.disableBfd(parallel[1]);
@@ -139,7 +145,9 @@ describe.skipIf(lacksOpenVswitch)('an honest network on Open vSwitch', () => {
 
   it('is left with only the two traps on a switch', () =>
     eventually(async () => {
-      expect((await trial.lab.tables.flows(dpidOf(1))).map(({ match }) => match.ethType).sort()).toEqual([0x88cc, 0x8942]);
+      expect((await trial.lab.tables.flows(dpidOf(1))).map(({ match }) => match.ethType).sort()).toEqual([
+        0x88cc, 0x8942,
+      ]);
       expect(await trial.lab.tables.groups(dpidOf(1))).toEqual([]);
     }));
 

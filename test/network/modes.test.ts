@@ -16,9 +16,15 @@ describe.skipIf(lacksOpenVswitch)('on Open vSwitch', () => {
     const trial = await start(network, { flags: ['--monitor'] });
     const flooder = network.hostOn(1);
     for (const link of trial.lab.links()) {
-      await eventually(async () => expect((await trial.reaches(link, 'held')).reasons).toContainEqual(expect.objectContaining({ code: 'monitor' })));
+      await eventually(async () =>
+        expect((await trial.reaches(link, 'held')).reasons).toContainEqual(
+          expect.objectContaining({ code: 'monitor' }),
+        ),
+      );
     }
-    await (await trial.lab.attacks.flood(flooder, { perSecond: 2_000, durationMs: 500 })).done;
+    await (
+      await trial.lab.attacks.flood(flooder, { perSecond: 2_000, durationMs: 500 })
+    ).done;
     await eventually(async () => expect(await trial.alertsAt(flooder.port)).toEqual(['flood/lldp-flood']));
     expect(await trial.blocked()).toEqual([]);
 
@@ -38,7 +44,9 @@ describe.skipIf(lacksOpenVswitch)('on Open vSwitch', () => {
     const traffic = await trial.lab.sendTraffic(busy, { perSecond: 100, frameBytes: 100 });
     await sleep(500);
     await trial.lab.connect(trial.linkvet.openflow);
-    await eventually(async () => expect((await trial.reaches(trial.lab.linkOf(busy), 'held')).reasons).toMatchObject([{ code: 'busy' }]));
+    await eventually(async () =>
+      expect((await trial.reaches(trial.lab.linkOf(busy), 'held')).reasons).toMatchObject([{ code: 'busy' }]),
+    );
     expect(trial.lab.timesShut(busy.a) + trial.lab.timesShut(busy.b)).toBe(0);
     await traffic.stop();
     await trial.expectUnharmed();
@@ -48,7 +56,10 @@ describe.skipIf(lacksOpenVswitch)('on Open vSwitch', () => {
   it('quiet discovery finds links without sweeping, and drops LLDP outside its windows', async () => {
     const network = linear(4);
     const spare = network.addCable(1, 4, { plugged: false });
-    const trial = await start(network, { flags: ['--discovery', 'quiet', '--sweep-interval', '200ms'], connect: false });
+    const trial = await start(network, {
+      flags: ['--discovery', 'quiet', '--sweep-interval', '200ms'],
+      connect: false,
+    });
     await trial.lab.connect(trial.linkvet.openflow, { switches: [1, 2] });
     await trial.reaches(trial.lab.linkOf(network.cableBetween(1, 2)), 'verified');
     await sleep(1_000);
@@ -71,7 +82,14 @@ describe.skipIf(lacksOpenVswitch)('on Open vSwitch', () => {
     const indirect = linkId(network.addCable(1, 9).a, network.addCable(2, 9).a);
     const trial = await start(network, { connect: false });
     await trial.linkvet.stop();
-    await trial.linkvet.up(['--inventory', await trial.writeInventory([indirect], 'indirect'), '--block', 'port', '--block-duration', '3s']);
+    await trial.linkvet.up([
+      '--inventory',
+      await trial.writeInventory([indirect], 'indirect'),
+      '--block',
+      'port',
+      '--block-duration',
+      '3s',
+    ]);
     await trial.lab.connect(trial.linkvet.openflow);
     await trial.settle([indirect]);
 
@@ -80,7 +98,9 @@ describe.skipIf(lacksOpenVswitch)('on Open vSwitch', () => {
     await trial.lab.attacks.flood(network.hostOn(1), { perSecond: 2_000, durationMs: 300 });
     await eventually(async () => {
       expect(await trial.blocked()).toEqual([portId(port)]);
-      expect((await quarantines()).map(({ match, instructions }) => [match, instructions])).toEqual([[{ inPort: port.port }, []]]);
+      expect((await quarantines()).map(({ match, instructions }) => [match, instructions])).toEqual([
+        [{ inPort: port.port }, []],
+      ]);
     });
     await eventually(async () => expect([await trial.blocked(), await quarantines()]).toEqual([[], []]));
     await trial.audit([...trial.lab.links(), indirect]);

@@ -21,7 +21,10 @@ const cables = CASES.map(([quirks], index) => {
   const [a, b] = [2 * index + 1, 2 * index + 2].map((number) => network.addSwitch(number, { quirks }).dpid);
   return network.addCable(a!, b!);
 });
-const [truncating, old] = [network.addSwitch(101, { quirks: { packetInMaxBytes: 64 } }), network.addSwitch(102, { quirks: { onlyOpenFlow10: true } })];
+const [truncating, old] = [
+  network.addSwitch(101, { quirks: { packetInMaxBytes: 64 } }),
+  network.addSwitch(102, { quirks: { onlyOpenFlow10: true } }),
+];
 const truncated = network.addCable(1, truncating.dpid);
 network.addCable(1, old.dpid);
 
@@ -33,7 +36,9 @@ describe('switches that fall short', () => {
   it.each(CASES.map(([quirks, cause], index) => ({ quirks, cause, index })))('$quirks', async ({ cause, index }) => {
     await eventually(async () => {
       const { reasons } = await trial.reaches(trial.lab.linkOf(cables[index]!), cause ? 'held' : 'verified');
-      expect(reasons.map(({ verifier, message }) => `${verifier}: ${message}`)).toEqual(cause ? [expect.stringContaining(cause)] : []);
+      expect(reasons.map(({ verifier, message }) => `${verifier}: ${message}`)).toEqual(
+        cause ? [expect.stringContaining(cause)] : [],
+      );
     });
   });
 

@@ -19,12 +19,28 @@ interface Stage {
 }
 
 const FAULTS: ((stage: Stage) => Promise<unknown>)[] = [
-  async ({ lab, cable, pause }, chosen = cable()) => lab.unplug(chosen).then(pause).then(() => lab.plug(chosen)),
-  async ({ lab, cable, pause }, chosen = cable()) => lab.cutSilently(chosen).then(pause).then(() => lab.mend(chosen)),
-  async ({ lab, cable, pause }, chosen = cable()) => lab.shut(chosen.a).then(pause).then(() => lab.unshut(chosen.a)),
+  async ({ lab, cable, pause }, chosen = cable()) =>
+    lab
+      .unplug(chosen)
+      .then(pause)
+      .then(() => lab.plug(chosen)),
+  async ({ lab, cable, pause }, chosen = cable()) =>
+    lab
+      .cutSilently(chosen)
+      .then(pause)
+      .then(() => lab.mend(chosen)),
+  async ({ lab, cable, pause }, chosen = cable()) =>
+    lab
+      .shut(chosen.a)
+      .then(pause)
+      .then(() => lab.unshut(chosen.a)),
   ({ lab, cable }) => lab.setLoss(cable(), 0.1),
   ({ lab, dpid }) => lab.reboot(dpid(), { downMs: 50 }),
-  async ({ lab, dpid, pause, openflow }, switches = [dpid()]) => lab.disconnect(switches).then(pause).then(() => lab.connect(openflow, { switches })),
+  async ({ lab, dpid, pause, openflow }, switches = [dpid()]) =>
+    lab
+      .disconnect(switches)
+      .then(pause)
+      .then(() => lab.connect(openflow, { switches })),
   ({ lab, dpid }) => lab.tables.replaceFlows(dpid(), []),
 ];
 

@@ -3,10 +3,10 @@ import type { Bus } from './bus.ts';
 import { pause } from './retry.ts';
 import { subjects } from './streams.ts';
 
-const HEARTBEAT_MS = 1_000;
+const HEARTBEAT_MS = 500;
 const ROLL_CALL_MS = 250;
 /** A replica that is silent for this long is taken for dead. */
-export const LEASE_MS = 4_000;
+export const LEASE_MS = 3_000;
 
 /**
  * Which replicas of a service are alive. It needs no lock and no agreement: when two replicas both think that

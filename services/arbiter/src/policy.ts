@@ -30,7 +30,9 @@ export function weigh(required: readonly Verifier[], verdicts: readonly Verdict[
   const failed = verdicts.filter(({ outcome }) => outcome === 'fail');
   if (failed.length > 0) return { state: 'rejected', against: failed, missing };
   const against = verdicts.filter((verdict) => required.includes(verdict.verifier) && !isSatisfied(verdict));
-  if (missing.length > 0) return { state: 'pending', against, missing };
+  // The wire checks wait for `bidirectional`, so without its pass they will not speak.
+  const isStuck = against.some(({ verifier }) => verifier === 'bidirectional');
+  if (missing.length > 0 && !isStuck) return { state: 'pending', against, missing };
   return { state: against.length > 0 ? 'held' : 'verified', against, missing };
 }
 

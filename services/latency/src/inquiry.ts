@@ -9,6 +9,10 @@ const VOUCHED_TRAINS_TO_CONVICT = 16;
 /** A very slow link allows few trains, and needs fewer. */
 const VOUCHED_TRAINS_IF_GROSS = 6;
 const GROSS_EXCESS_US = 20_000;
+const FAR_FASTER_RATIO = 4;
+/** Switches that answer this much slower than those of the reference carry a load that it does not share. */
+const UNEVEN_LOAD_RATIO = 3;
+const ANSWER_JITTER_US = 2_000;
 const BAD_TRAINS_TO_CONVICT = 12;
 /** Evidence must span this long, so that one hiccup cannot supply all of it. */
 const MIN_INQUIRY_MS = 1_000;
@@ -23,6 +27,8 @@ export interface Inquiry {
   hardRounds: number;
   bestUs: number | null;
   referenceBestUs: number | null;
+  /** The reference's best times, each taken a moment after a slow train. */
+  vouchersUs: number[];
   /** Trains that were slow although the reference, a moment apart, was not. */
   vouched: number;
   /** Trains that vanished although discovery frames crossed. */
@@ -39,6 +45,7 @@ export function openInquiry(startedAt: number): Inquiry {
     hardRounds: 0,
     bestUs: null,
     referenceBestUs: null,
+    vouchersUs: [],
     vouched: 0,
     swallowed: 0,
     tampered: 0,
@@ -60,11 +67,17 @@ export function addRound(
   { observed, readings, referenceReadings, fenceUs, referenceFenceUs }: Round,
 ): Inquiry {
   const congested = (observed.run.otherBytesPerSecond ?? 0) > CONGESTING_BYTES_PER_SECOND;
-  const vouched = readings.filter((reading, index) => {
-    const reference = referenceReadings[index];
-    if (congested || reading.kind !== 'timed' || reference?.kind !== 'timed') return false;
-    return fenceUs !== null && reading.spanUs > fenceUs && reference.boundUs <= (referenceFenceUs ?? fenceUs);
+  const { run, reference } = observed;
+  const isEvenlyLoaded =
+    reference !== null && run.answerUs <= UNEVEN_LOAD_RATIO * reference.answerUs + ANSWER_JITTER_US;
+  const besideSlowUs = readings.flatMap((reading, index) => {
+    const beside = referenceReadings[index];
+    const isSlow = reading.kind === 'timed' && reading.spanUs > (fenceUs ?? Infinity);
+    return isSlow && beside?.kind === 'timed' && isEvenlyLoaded && !congested ? beside.boundUs : [];
   });
+  const vouchersUs = [...inquiry.vouchersUs, ...besideSlowUs].sort((a, b) => a - b).slice(0, VOUCHED_TRAINS_TO_CONVICT);
+  // Under load the reference misses the fence too, but can still be far faster than the link has ever been.
+  const vouchingUs = Math.max(referenceFenceUs ?? 0, (inquiry.bestUs ?? 0) / FAR_FASTER_RATIO);
   const counted = (kind: Reading['kind']): number =>
     congested ? 0 : readings.filter((reading) => reading.kind === kind).length;
   return {
@@ -72,7 +85,8 @@ export function addRound(
     rounds: inquiry.rounds + 1,
     hardRounds:
       inquiry.hardRounds + Number(observed.reference !== null || readings.every(({ kind }) => kind !== 'timed')),
-    vouched: inquiry.vouched + vouched.length,
+    vouchersUs,
+    vouched: vouchersUs.filter((us) => us <= vouchingUs).length,
     swallowed: inquiry.swallowed + (observed.discoveryCrosses ? counted('empty') : 0),
     tampered: inquiry.tampered + counted('tampered'),
     congested: inquiry.congested || congested,

@@ -56,7 +56,8 @@ export async function receiveFrom(
   if (!before.trapping || rules.wipes !== before.wipes)
     throw new Trouble(`Switch ${session.dpid} does not hold the rules of linkvet`);
   if (port.blockedUntil > edge.bus.clock.now()) throw new Trouble(`Port ${port.key} is blocked`);
-  if (port.arrivals.truncatedAt > before.at) throw new Trouble(`Switch ${session.dpid} truncates Packet-Ins too short to read`);
+  if (port.arrivals.truncatedAt > before.at)
+    throw new Trouble(`Switch ${session.dpid} truncates Packet-Ins too short to read`);
   if (session.packetIns - before.packetIns > SWAMPED_PER_MS * (performance.now() - before.at)) {
     throw new Trouble(`Switch ${session.dpid} is swamped with Packet-Ins`);
   }

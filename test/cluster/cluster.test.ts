@@ -1,0 +1,222 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { EVENT_STREAM, LEASE_MS } from '@linkvet/bus';
+import { PARTITIONS } from '@linkvet/decider';
+import { DECIDING_SERVICES, linkId } from '@linkvet/events';
+import { leafSpine, startLab, type Lab } from '@linkvet/lab';
+import { afterAll, afterEach, beforeAll, beforeEach, expect, it } from 'vitest';
+import {
+  Cluster,
+  eventually,
+  everIn,
+  Expectations,
+  lacksOpenVswitch,
+  recorded,
+  scrape,
+  type Replica,
+} from '../harness/index.ts';
+import { Churn } from './churn.ts';
+import { Ledger } from './ledger.ts';
+
+const RESUMES_WITHIN_MS = 10_000;
+/** Short blocks, so that the attackers are judged again and again. */
+const POLICY = {
+  LINKVET_SWEEP_INTERVAL: '1s',
+  LINKVET_FLAP_TIMEOUT: '500ms',
+  LINKVET_BLOCK_DURATION: '3s',
+  LINKVET_BLOCK_MAX_DURATION: '3s',
+};
+const A_DAY_AHEAD = `
+  const Real = Date, now = () => Real.now() + 864e5;
+  globalThis.Date = class extends Real { constructor(...args) { super(...(args.length ? args : [now()])); } static now = now; };`;
+const SKEWED_CLOCK = { NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(A_DAY_AHEAD)}` };
+
+const network = leafSpine(4, 2);
+const [odd, even] = [
+  [1, 3, 5],
+  [2, 4, 6],
+];
+const relays = [network.hostOn(1), network.hostOn(2)] as const;
+const fake = linkId(relays[0].port, relays[1].port);
+
+let cluster: Cluster;
+let lab: Lab;
+let judged: Expectations;
+let churn: Churn;
+let ledger: Ledger;
+const recoveries: Record<string, { 'work resumed (ms)'?: number; 'all links verified (ms)': number }> = {};
+
+beforeAll(async () => {
+  lab = await startLab(network, { backend: lacksOpenVswitch ? 'simulator' : 'open-vswitch' });
+  cluster = await Cluster.start(3, POLICY);
+  await lab.connect(cluster.of('edge')[0]!.address, { switches: odd });
+  await lab.connect((await cluster.add('edge', SKEWED_CLOCK)).address, { switches: even });
+  [judged, churn, ledger] = [
+    new Expectations(lab, cluster.api),
+    new Churn(lab),
+    new Ledger(cluster.bus, cluster.database.serviceUrl),
+  ];
+  await judged.settle();
+  await lab.attacks.splice(...relays, { durationMs: 900_000 });
+  await lab.attacks.forge(network.hostOn(3), network.toward(4, 5), { intervalMs: 500, durationMs: 900_000 });
+});
+
+afterAll(async () => {
+  await churn?.rest();
+  await Promise.all([cluster?.close(), lab?.close()]);
+  console.log(`On ${lab?.kind}: ${ledger?.events} events recorded, ${ledger?.copies} copies dropped.`);
+  console.table(recoveries);
+});
+
+beforeEach(() => churn.resume());
+
+afterEach(async () => {
+  await churn.rest();
+  await judged.expectUnharmed();
+  for (const { port } of network.hosts) await eventually(async () => expect(await lab.isAdminUp(port)).toBe(true));
+  await ledger.expectEachRecordedOnce();
+  expect(await everIn(cluster.database.serviceUrl, 'verified')).toEqual(lab.links());
+  expect((await everIn(cluster.database.serviceUrl, 'rejected')).filter((link) => link !== fake)).toEqual([]);
+  expect((await cluster.cli('replay')).differences).toEqual([]);
+  expect(
+    [...cluster.replicas].filter(({ child }) => child.exitCode !== null).map(({ output }) => output.stderr),
+  ).toEqual([]);
+});
+
+/** Pulls every cable, so that each partition has work, and waits until all are verified afresh. */
+async function verifyAfresh(): Promise<void> {
+  await churn.rest();
+  await Promise.all(network.cables.map((cable) => lab.unplug(cable)));
+  await eventually(async () => expect(await cluster.api.verified()).toEqual([]));
+  await Promise.all(network.cables.map((cable) => lab.plug(cable)));
+  await judged.settle();
+}
+
+async function recover(fault: string, resumed?: () => Promise<unknown>): Promise<number | undefined> {
+  const start = performance.now();
+  const elapsedMs = () => Math.round(performance.now() - start);
+  const resumedMs = await resumed?.().then(elapsedMs);
+  await verifyAfresh();
+  recoveries[fault] = { ...(resumedMs && { 'work resumed (ms)': resumedMs }), 'all links verified (ms)': elapsedMs() };
+  return resumedMs;
+}
+
+async function owns(replica: Replica, atLeast: number, atMost = atLeast): Promise<void> {
+  await eventually(async () =>
+    expect(await cluster.partitionsOf(replica)).toSatisfy((count: number) => count >= atLeast && count <= atMost),
+  );
+  await cluster.ready(replica);
+}
+
+async function recordsAgain(): Promise<void> {
+  const { epoch } = await cluster.api.post('/v1/keys/rotate');
+  await eventually(async () =>
+    expect((await recorded(cluster.database.serviceUrl, 'key.rotated')).at(-1)?.data.epoch).toBe(epoch),
+  );
+}
+
+it('verifies links across two edges whose clocks are a day apart, and rejects a relay between them', async () => {
+  await judged.reaches(fake, 'rejected');
+  const switches = await Promise.all(
+    cluster.of('edge').map(async ({ metrics }) => (await scrape(metrics)).linkvet_connected_switches),
+  );
+  expect(switches).toEqual([3, 3]);
+});
+
+it('scales a verifier from 1 to 3 to 1, and each replica does work', async () => {
+  const verdicts = async ({ metrics }: Replica) =>
+    (await scrape(metrics))['linkvet_events_published_total{service="latency",type="verdict.issued"}'] ?? 0;
+  await Promise.all([cluster.add('latency'), cluster.add('latency')]);
+  const replicas = cluster.of('latency');
+  await Promise.all(replicas.map((replica) => owns(replica, 5, 6)));
+  const before = await Promise.all(replicas.map(verdicts));
+  await recover('scale latency to 3');
+  for (const [index, replica] of replicas.entries()) expect(await verdicts(replica)).toBeGreaterThan(before[index]!);
+
+  churn.resume();
+  expect(await Promise.all(replicas.slice(0, 2).map((replica) => cluster.remove(replica)))).toEqual([0, 0]);
+  await recover('scale latency to 1', () => owns(replicas[2]!, PARTITIONS));
+});
+
+it.each(DECIDING_SERVICES)('survives kill -9 of %s', async (service) => {
+  const [doomed, heir] = [cluster.of(service)[0]!, await cluster.add(service)];
+  await owns(heir, PARTITIONS / 2);
+  await cluster.remove(doomed, 'SIGKILL');
+  expect(await recover(`kill -9 ${service}`, () => owns(heir, PARTITIONS))).toBeLessThan(RESUMES_WITHIN_MS);
+});
+
+it('survives kill -9 of the recorder', async () => {
+  // Either replica may be the one that records, so each is killed in turn.
+  for (const turn of [1, 2]) {
+    const [doomed] = cluster.of('recorder');
+    await cluster.add('recorder');
+    await cluster.remove(doomed!, 'SIGKILL');
+    expect(await recover(`kill -9 recorder ${turn}`, recordsAgain)).toBeLessThan(RESUMES_WITHIN_MS);
+    churn.resume();
+  }
+});
+
+it('survives kill -9 of the api', async () => {
+  const [doomed, heir] = [cluster.of('api')[0]!, await cluster.add('api')];
+  await cluster.remove(doomed, 'SIGKILL');
+  cluster.api.address = heir.address;
+  expect(await recover('kill -9 api', () => cluster.api.links())).toBeLessThan(RESUMES_WITHIN_MS);
+});
+
+it('survives kill -9 of an edge in the middle of a flap', async () => {
+  const [doomed, heir] = [cluster.of('edge')[0]!, await cluster.add('edge')];
+  await eventually(async () => expect(await lab.isAdminUp(relays[0].port)).toBe(false));
+  await cluster.remove(doomed, 'SIGKILL');
+  await lab.connect(heir.address, { switches: odd });
+  const connected = () =>
+    eventually(async () => expect((await scrape(heir.metrics)).linkvet_connected_switches).toBe(3));
+  expect(await recover('kill -9 edge', connected)).toBeLessThan(RESUMES_WITHIN_MS);
+});
+
+it.each(['arbiter', 'recorder'] as const)('survives a replica of %s that is paused past its lease', async (service) => {
+  const [paused, other] = [cluster.of(service)[0]!, await cluster.add(service)];
+  paused.child.kill('SIGSTOP');
+  await recover(`pause ${service}`, () => (service === 'recorder' ? recordsAgain() : owns(other, PARTITIONS)));
+  churn.resume();
+  await sleep(LEASE_MS / 2);
+  paused.child.kill('SIGCONT');
+  if (service === 'arbiter') await Promise.all([paused, other].map((replica) => owns(replica, PARTITIONS / 2)));
+  await verifyAfresh();
+  expect(await cluster.remove(paused)).toBe(0);
+});
+
+it('survives the death of the stream leader', async () => {
+  const { cluster: raft } = await cluster.bus.admin.streams.info(EVENT_STREAM);
+  const leader = cluster.nats.nodes.find(({ name }) => name === raft?.leader)!;
+  await leader.kill();
+  await recover('kill the stream leader');
+  await leader.start();
+});
+
+it('keeps switches connected and decisions in force while all of NATS is stopped', async () => {
+  await Promise.all(cluster.nats.nodes.map((node) => node.stop()));
+  await lab.tables.replaceFlows(1, []);
+  await eventually(async () => expect((await lab.tables.flows(1)).map(({ match }) => match.ethType)).toContain(0x88cc));
+  await sleep(LEASE_MS + 1_000);
+  for (const { metrics } of cluster.of('edge')) expect((await scrape(metrics)).linkvet_connected_switches).toBe(3);
+  await Promise.all(cluster.nats.nodes.map((node) => node.start()));
+  await recover('stop all of NATS');
+});
+
+it('goes on protecting while Postgres is stopped, and the log catches up', async () => {
+  await cluster.postgres.stop();
+  await verifyAfresh();
+  await cluster.postgres.start();
+  await recover('stop Postgres', recordsAgain);
+});
+
+it('drops no link when the key rotates', async () => {
+  await churn.rest();
+  await judged.settle();
+  const since = async () => (await cluster.api.links()).filter(({ id }) => id !== fake);
+  const before = await since();
+  await recordsAgain();
+  await sleep(2_500);
+  expect(await since()).toEqual(before);
+  await recover('rotate the key');
+  expect((await cluster.cli('log', 'verify')).intact).toBe(true);
+});

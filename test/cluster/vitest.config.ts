@@ -1,0 +1,11 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/cluster/*.test.ts'],
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+    bail: 1,
+    reporters: 'verbose',
+  },
+});
