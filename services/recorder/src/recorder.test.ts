@@ -167,6 +167,15 @@ test('leaves the inventory of a replaced stream alone', async () => {
   expect(await actors()).toEqual(['inventory.staged', 'old', 'log.restarted', 'inventory.staged', 'new']);
 });
 
+test('prunes what is older than the retention', async () => {
+  const retention = { retentionMs: 200, ownerUrl: urls.ownerUrl, deciders: [] };
+  const recorder = await startRecorder({ bus, databaseUrl: urls.serviceUrl, keyring, retention, replicated: false });
+  cleanUps.push(() => recorder.stop());
+  await publish(requests(range(0, 5)));
+  await expect.poll(() => database.rows('SELECT position FROM log_start'), PATIENTLY).toEqual([{ position: 5 }]);
+  expect(await actors()).toEqual([]);
+});
+
 test('says in the log that the stream was trimmed past it', async () => {
   await publish(requests(['lost']));
   const last = await publish(requests(['kept']));

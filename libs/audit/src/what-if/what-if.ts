@@ -140,7 +140,9 @@ export class WhatIf {
     const before = linkCase.actual.outcome(actual.policy);
     const outcome = linkCase.supposed.outcome(this.world.fabric.policy);
     const isSame =
-      outcome.state === 'undetermined' ? isDeepStrictEqual(outcome, before) : outcome.state === before.state;
+      outcome.state === 'undetermined'
+        ? isDeepStrictEqual([outcome, linkCase.supposed.required], [before, linkCase.actual.required])
+        : outcome.state === before.state;
     const summary = `${record.state} ${outcome.state}`;
     if (isSame || outcome.state === record.state || linkCase.reported === summary) return;
     linkCase.reported = summary;

@@ -1,0 +1,119 @@
+import { replayLog, type ReplayOptions } from '@linkvet/audit';
+import { PARTITIONS, RULES_VERSION } from '@linkvet/decider';
+import { deriveId, stamp, type Event } from '@linkvet/events';
+import { expect, test } from 'vitest';
+import { Expectations, MAX_EXPECTED } from '../../libs/audit/src/replay/expectations.ts';
+import { allDeciders } from '../../libs/cli/src/deciders.ts';
+import { cable, Churn, keyring, START } from './churn.ts';
+import { logInMemory } from './logs.ts';
+
+const churned = (count: number, deciders = allDeciders(keyring)): Event[] =>
+  [...new Churn(4, deciders).events(count)].map(({ event }) => event);
+const log = churned(600);
+const replay = (events: Event[], options: Partial<ReplayOptions> = {}) =>
+  replayLog(logInMemory(events), { deciders: allDeciders(keyring), ...options });
+const indexOf = (type: Event['type']): number => log.findIndex((event) => event.type === type);
+const edited = (events: Event[], index: number, change: object): Event[] =>
+  events.with(index, { ...events[index], data: { ...events[index]!.data, ...change } } as Event);
+
+test('finds no difference in what the deciders wrote, with the master secret or without', async () => {
+  const [keyed, unkeyed] = [await replay(log), await replay(log, { deciders: allDeciders(undefined) })];
+  const decisions = log.filter(({ type }) => type === 'link.decided');
+  expect(decisions.filter(({ data }) => 'state' in data && data.state === 'verified').length).toBeGreaterThan(8);
+  expect(keyed).toMatchObject({ events: log.length, decisions: decisions.length, differences: [], unrecorded: 0 });
+  expect(unkeyed.differences).toEqual([]);
+  expect(keyed.compared - unkeyed.compared).toBe(log.filter(({ source }) => source === 'hmac').length);
+});
+
+test('key order and unknown fields are no difference', async () => {
+  const shuffled = log.map((event) => ({
+    ...event,
+    data: Object.fromEntries([...Object.entries(event.data).reverse(), ['x', 1]]),
+  }));
+  expect((await replay(shuffled as Event[])).differences).toEqual([]);
+});
+
+test('names the field in which an output differs', async () => {
+  const index = indexOf('probe.requested');
+  expect((await replay(edited(log, index, { trains: 16 }))).differences).toMatchObject([
+    { kind: 'changed', position: index + 1, message: expect.stringContaining('trains 16 in the log') },
+  ]);
+});
+
+test('a command that no decider gave is unexpected', async () => {
+  const forged = { ...log[indexOf('flap.requested')]!, id: deriveId('forged') };
+  expect((await replay([...log, forged])).differences).toMatchObject([
+    { kind: 'unexpected', position: log.length + 1 },
+  ]);
+});
+
+test('an output is missing once a later one of its partition is recorded, and not while the log may yet get it', async () => {
+  const index = indexOf('flap.requested');
+  const cause = log.findIndex(({ id }) => id === log[index]!.cause);
+  expect((await replay(log.toSpliced(index, 1))).differences).toMatchObject([
+    { kind: 'missing', position: cause + 1, type: 'flap.requested' },
+  ]);
+  const cut = await replay(log.slice(0, index));
+  expect(cut.differences).toEqual([]);
+  expect(cut.unrecorded).toBeGreaterThan(0);
+});
+
+test('starts afresh where the stream was lost', async () => {
+  const before = log.slice(0, indexOf('flap.requested'));
+  const restart = {
+    ...stamp({ type: 'log.restarted', data: { cause: 'test' } }, deriveId('r'), 'recorder', null),
+    at: START,
+  };
+  const { unrecorded } = await replay(before);
+  expect(await replay([...before, restart, ...log])).toMatchObject({ differences: [], unrecorded });
+});
+
+test('a service that never ran makes no difference', async () => {
+  const result = await replay(
+    churned(
+      600,
+      allDeciders(keyring).filter(({ service }) => service !== 'port-flap'),
+    ),
+  );
+  expect(result.differences).toEqual([]);
+  expect(result.unrecorded).toBeGreaterThan(8);
+});
+
+test('what such a service owes is counted in full, but kept only up to a bound', () => {
+  const expectations = new Expectations();
+  const count = 2 * MAX_EXPECTED * PARTITIONS;
+  for (let n = 0; n < count; n++) {
+    expectations.add({ id: String(n), service: 'latency', partition: n % PARTITIONS, json: '', position: n, at: 0 });
+  }
+  expect([expectations.size, expectations.all().length]).toEqual([count, count / 2]);
+  expect([expectations.takeForgotten('latency'), expectations.takeForgotten('flood')]).toEqual([true, false]);
+});
+
+test('another version of the rules is no difference, but labels those that there are', async () => {
+  const rulesVersion = RULES_VERSION - 1;
+  const older = log.map((event) =>
+    event.type === 'link.decided' ? { ...event, data: { ...event.data, rulesVersion } } : event,
+  );
+  const changed = edited(edited(older, indexOf('rules.requested'), { expiresAt: 0 }), indexOf('flap.requested'), {
+    holdMs: 9,
+  });
+  expect((await replay(changed)).differences.map((each) => each.recordedRulesVersion)).toEqual([
+    rulesVersion,
+    rulesVersion,
+  ]);
+});
+
+test('reports only on the range and the links asked for', async () => {
+  const index = indexOf('flap.requested');
+  const changed = edited(log, index, { holdMs: 9 });
+  const limits: Partial<ReplayOptions>[] = [
+    { from: { position: index + 1 }, to: { position: index + 1 } },
+    { from: { position: index + 2 } },
+    { to: { position: index } },
+    { links: new Set([cable(1, 4)]) },
+    { links: new Set([cable(2, 4)]) },
+  ];
+  const results = await Promise.all(limits.map((limit) => replay(changed, limit)));
+  expect(results.map(({ differenceCount }) => differenceCount)).toEqual([1, 0, 0, 1, 0]);
+  expect(results[0]!.events).toBe(1);
+});

@@ -1,0 +1,109 @@
+// The recorder against plain inserts, and the speed and memory of reading the log.
+// npm run build && npx tsx test/bench/audit.ts [EVENTS...]
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Bus } from '@linkvet/bus';
+import { startThrowawayNats, startThrowawayPostgres } from '@linkvet/local-stack';
+import { startRecorder } from '@linkvet/recorder';
+import { Database, readHead } from '@linkvet/store';
+import { createTelemetry } from '@linkvet/telemetry';
+import { median } from 'simple-statistics';
+import { Churn, keyring, MASTER_SECRET, type Stored } from '../audit/churn.ts';
+import { append, createLog } from '../audit/logs.ts';
+import { runCli } from '../harness/cli.ts';
+
+const SWITCHES = 100;
+const ROUNDS = 3;
+const ROWS_PER_INSERT = 2_000;
+const REPORT_MEMORY = `--import=data:text/javascript,process.on('exit',()=>console.error(process.resourceUsage().maxRSS))`;
+
+const lengths = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [100_000, 1_000_000];
+const postgres = await startThrowawayPostgres({ durable: true });
+
+async function perSecond(count: number, work: () => Promise<unknown>): Promise<number> {
+  const startedAt = performance.now();
+  await work();
+  return Math.round((count * 1000) / (performance.now() - startedAt));
+}
+
+async function plainRate(events: Stored[]): Promise<number> {
+  const database = new Database((await postgres.createDatabase()).ownerUrl);
+  await database.rows('CREATE TABLE plain (position bigint PRIMARY KEY, body text NOT NULL)');
+  return perSecond(events.length, async () => {
+    for (let from = 0; from < events.length; from += ROWS_PER_INSERT) {
+      const bodies = events.slice(from, from + ROWS_PER_INSERT).map(({ body }) => body);
+      const positions = bodies.map((_, index) => from + index);
+      await database.rows('INSERT INTO plain SELECT * FROM unnest($1::bigint[], $2::text[])', [positions, bodies]);
+    }
+  }).finally(() => database.close());
+}
+
+/** How fast it works off a backlog on the bus: read, validate, hash, seal, insert. */
+async function recorderRate(events: Stored[]): Promise<number> {
+  const [nats, { serviceUrl: databaseUrl }] = await Promise.all([startThrowawayNats(), createLog(postgres)]);
+  const provision = { replicas: 1, maxBytes: 2 ** 30 };
+  const bus = await Bus.connect({ url: nats.url, name: 'bench', telemetry: createTelemetry('warn'), provision });
+  const database = new Database(databaseUrl);
+  try {
+    events.forEach(({ event }, step) => {
+      const unsent = { ...event, at: undefined };
+      bus.outbox(event.source).forward(unsent, { lane: String(step % 16), step, index: 0 });
+    });
+    await Promise.all([...new Set(events.map(({ event }) => event.source))].map((each) => bus.outbox(each).flushed()));
+    const rate = await perSecond(events.length, async () => {
+      const recorder = await startRecorder({ bus, databaseUrl, keyring, replicated: false });
+      await recorder.recorded(await bus.head());
+      await recorder.stop();
+    });
+    if ((await readHead(database)).position !== events.length) throw new Error('the recorder lost events');
+    return rate;
+  } finally {
+    await Promise.all([database.close(), bus.close()]);
+    await nats.close();
+  }
+}
+
+async function benchRecorder(): Promise<void> {
+  const events = [...new Churn(SWITCHES).events(Math.min(...lengths))];
+  const rounds: [number, number][] = [];
+  while (rounds.length < ROUNDS) rounds.push([await plainRate(events), await recorderRate(events)]);
+  const [plain, recorder] = [median(rounds.map(([rate]) => rate)), median(rounds.map(([, rate]) => rate))];
+  const bytes = Math.round(events.reduce((sum, { body }) => sum + body.length, 0) / events.length);
+  const ratio = Number((recorder / plain).toFixed(2));
+  console.table([
+    { events: events.length, 'bytes each': bytes, 'plain rows/s': plain, 'recorder events/s': recorder, ratio },
+  ]);
+}
+
+/** The built commands, each in a process of its own. The times include its start. */
+async function benchCommands(length: number, folder: string): Promise<object[]> {
+  const { ownerUrl, serviceUrl } = await createLog(postgres);
+  const database = new Database(ownerUrl);
+  await append(database, new Churn(SWITCHES).events(length));
+  const { position: events } = await readHead(database).finally(() => database.close());
+  const file = join(folder, `${length}.jsonl`);
+  const env = { LINKVET_DATABASE_URL: serviceUrl, LINKVET_MASTER_SECRET: MASTER_SECRET, NODE_OPTIONS: REPORT_MEMORY };
+  const rows: object[] = [];
+  for (const command of ['replay', 'replay --no-strict', 'log verify', 'log export FILE', 'replay --file FILE']) {
+    let peakKiB = NaN;
+    const rate = await perSecond(events, async () => {
+      const { code, stdout, stderr } = await runCli(
+        command.split(' ').map((word) => (word === 'FILE' ? file : word)),
+        env,
+      );
+      if (code !== 0) throw new Error(`${command} exited with ${code}: ${stdout}${stderr}`);
+      peakKiB = Number(stderr);
+    });
+    rows.push({ command, events, 'events/s': rate, 'peak MiB': Math.round(peakKiB / 1024) });
+  }
+  return rows;
+}
+
+const folder = await mkdtemp(join(tmpdir(), 'linkvet-bench-'));
+try {
+  await benchRecorder();
+  for (const length of lengths) console.table(await benchCommands(length, folder));
+} finally {
+  await Promise.all([postgres.close(), rm(folder, { recursive: true })]);
+}
