@@ -26,6 +26,9 @@ export function findConflicts(settings: Settings, given: ReadonlyMap<SettingKey,
   if (settings.token !== undefined && settings.token === settings.readToken) {
     problems.push({ message: `${cite('readToken')} equals ${cite('token')}, so readers could operate: change one` });
   }
+  if (settings.webhookUrl && !settings.webhookSecret) {
+    problems.push({ message: `${cite('webhookUrl')} needs a secret to sign with: set LINKVET_WEBHOOK_SECRET` });
+  }
   for (const keys of ALL_OR_NONE) {
     const source = keys.map((key) => given.get(key)).find((found) => found !== undefined);
     const missing = keys.filter((key) => !given.has(key)).map((key) => settingOf(key).name);
