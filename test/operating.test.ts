@@ -24,7 +24,7 @@ describe.skipIf(lacksOpenVswitch)('an operator at the command line', () => {
   test('lists the links as a plain table, and finds the set-up healthy', async () => {
     const { stdout } = await run(['links']);
     expect(stdout).toMatch(
-      /^A +B +STATE +SINCE +REMOVABLE +WHY\n(\S+:\d+ +\S+:\d+ +verified +\d+s ago +yes +[ -~]+\n){4}\n4 links: 4 verified\n$/,
+      /^A +B +STATE +SINCE +REMOVABLE +WHY\n(\S+:\d+ +\S+:\d+ +verified +\d+[sm] ago +yes +[ -~]+\n){4}\n4 links: 4 verified\n$/,
     );
     const { healthy, findings } = await json('doctor');
     expect([
@@ -63,7 +63,7 @@ describe.skipIf(lacksOpenVswitch)('an operator at the command line', () => {
 
   test('adopts the real links and not a relayed one, then lifts its block', async () => {
     const relay = await trial.lab.attacks.relay(near, far, { delayMs: 5 });
-    await trial.reaches(linkId(near, far), 'rejected');
+    await trial.reaches(linkId(near.port, far.port), 'rejected');
     const [block] = await eventually(async () => {
       const { blocks } = await json('blocks');
       expect(blocks).not.toEqual([]);

@@ -11,17 +11,12 @@ import { addTopologyCommand } from './commands/topology.ts';
 import { addUpCommand } from './commands/up.ts';
 
 /** Each file in commands/ declares its flags, and loads what does the work only when it runs. */
-const COMMANDS: ((program: Command) => void)[] = [
-  addUpCommand,
-  addDemoCommand,
-  addRunCommand,
-  addListCommands,
-  addActionCommands,
-  addInventoryCommands,
-  addTopologyCommand,
-  addAuditCommands,
-  addDoctorCommand,
-];
+const COMMANDS: Record<string, ((program: Command) => void)[]> = {
+  'Run:': [addUpCommand, addDemoCommand, addRunCommand],
+  'Look:': [addListCommands, addTopologyCommand, addDoctorCommand],
+  'Act:': [addActionCommands, addInventoryCommands],
+  'Audit:': [addAuditCommands],
+};
 
 export function createProgram(): Command {
   const program = new Command('linkvet')
@@ -29,6 +24,8 @@ export function createProgram(): Command {
     .version(manifest.version)
     .showHelpAfterError('(add --help for usage)')
     .exitOverride();
-  for (const addCommand of COMMANDS) addCommand(program);
-  return program;
+  for (const [heading, commands] of Object.entries(COMMANDS)) {
+    for (const addCommand of commands) addCommand(program.commandsGroup(heading));
+  }
+  return program.commandsGroup('Help:').helpCommand(true);
 }

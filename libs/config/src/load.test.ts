@@ -136,6 +136,7 @@ describe('values', () => {
     ['--data=', 'give it a value'],
     ['--block=\x1b[2J', '"\\x1b[2J"'],
     ['--tls-key=key.pem', '--tls-key also needs tls-cert and tls-ca'],
+    ['--webhook-url=https://example.org/hook', '--webhook-url needs a secret to sign with'],
     ['--block-duration=2h', '--block-duration is longer than block-max-duration (1h by default)'],
   ])('%j is refused', async (flag, message) => {
     expect(await refusal({ flags: [flag] })).toContain(message);

@@ -16,17 +16,14 @@ export interface InventorySnapshot {
 /** Imports whose publisher died are never committed. */
 const MAX_STAGED_IMPORTS = 4;
 
-function label(switchName: string, port: string | number): string {
-  return `${switchName}\n${typeof port}\n${port}`;
-}
-
 /** The operator's cabling plan. Names are resolved when asked, so they follow what the switches report now. */
 export class Inventory {
   private readonly switches: Switches;
   private readonly staged: Map<string, Data<'inventory.staged'>[]>;
   private current: CablingPlan = { switches: [], links: [] };
   private currentImport: string | null = null;
-  private byEnd = new Map<string, PlannedLink>();
+  /** By switch, then by port, as the plan writes them. */
+  private byEnd = new Map<string, Map<string | number, PlannedLink>>();
   private dpidByName = new Map<string, string>();
   private namesByDpid = new Map<string, string[]>();
 
@@ -71,7 +68,7 @@ export class Inventory {
     const reported = [this.switches.get(port.dpid)?.name, this.switches.port(port)?.name];
     for (const switchName of [port.dpid, ...(this.namesByDpid.get(port.dpid) ?? []), reported[0]]) {
       for (const portName of [port.port, reported[1]]) {
-        const planned = switchName && portName ? this.byEnd.get(label(switchName, portName)) : undefined;
+        const planned = switchName && portName ? this.byEnd.get(switchName)?.get(portName) : undefined;
         const [a, b] = planned ? [this.resolve(planned.a), this.resolve(planned.b)] : [];
         if (planned && a && b && (samePort(a, port) || samePort(b, port))) return { link: linkId(a, b), planned };
       }
@@ -110,8 +107,12 @@ export class Inventory {
     for (const { name, dpid } of plan.switches)
       this.namesByDpid.set(dpid, [...(this.namesByDpid.get(dpid) ?? []), name]);
     this.byEnd = new Map();
-    for (const link of plan.links)
-      for (const end of [link.a, link.b]) this.byEnd.set(label(end.switch, end.port), link);
+    for (const link of plan.links) {
+      for (const end of [link.a, link.b]) {
+        if (!this.byEnd.has(end.switch)) this.byEnd.set(end.switch, new Map());
+        this.byEnd.get(end.switch)?.set(end.port, link);
+      }
+    }
   }
 
   snapshot(): InventorySnapshot {

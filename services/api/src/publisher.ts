@@ -5,7 +5,7 @@ import { within } from './deadline.ts';
 import { ApiProblem } from './http/problems.ts';
 import type { LiveFabric } from './live-fabric.ts';
 
-const ACCEPT_WITHIN_MS = 3_000;
+const ACCEPT_WITHIN_MS = 5_000;
 const EFFECT_WITHIN_MS = 2_000;
 
 export const publishedSchema = z.object({
@@ -17,6 +17,10 @@ export type Published = z.infer<typeof publishedSchema>;
 
 export function statusOf({ applied }: Pick<Published, 'applied'>): 200 | 202 {
   return applied ? 200 : 202;
+}
+
+function unavailable(): ApiProblem {
+  return new ApiProblem('bus-unavailable', 'NATS does not answer, so nothing was changed. Try again later');
 }
 
 /**
@@ -35,10 +39,10 @@ export class Publisher {
   async catchUp(): Promise<void> {
     const caughtUp = async (): Promise<true> => this.live.reached(await this.bus.head()).then(() => true);
     if (this.bus.isConnected && (await within(ACCEPT_WITHIN_MS, caughtUp()).catch(() => false))) return;
-    throw new ApiProblem('bus-unavailable', 'NATS cannot be reached, so nothing was changed. Try again later');
+    throw unavailable();
   }
 
-  /** Call `catchUp` first. Each draft is on the bus before the next is sent, which leaves room for other work. */
+  /** Call `catchUp` first. Only the last draft may have an effect. Each waits for the one before, to leave room. */
   async publish(drafts: readonly Draft[], isEffect: (event: Event, sent: Unsent) => boolean): Promise<Published> {
     const { outbox, abandon } = (this.lane ??= this.openLane());
     let sent: Unsent | undefined;
@@ -52,7 +56,11 @@ export class Publisher {
         if (await within(ACCEPT_WITHIN_MS, outbox.flushed()).catch(() => undefined)) continue;
         abandon.abort();
         if (this.lane?.outbox === outbox) this.lane = undefined;
-        throw new ApiProblem('outcome-unknown', 'NATS did not confirm the change. It is not sent again: look first');
+        if (draft !== drafts.at(-1)) throw unavailable();
+        throw new ApiProblem(
+          'outcome-unknown',
+          'NATS did not confirm the change. It may have happened: look before you try again',
+        );
       }
       return { event: sent?.id ?? '', applied: (await within(EFFECT_WITHIN_MS, effect)) ?? false };
     } finally {

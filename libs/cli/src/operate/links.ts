@@ -66,7 +66,7 @@ function describeLink(link: LinkDetail, label: Label, now: string): string[] {
   }));
   const removal = safeToRemove ? 'safe, as other verified links join its switches' : 'would split the fabric';
   return [
-    `${printable(`${label(a)} to ${label(b)}`)} is ${paintFor()(STATE_TONES[state], state)}, since ${ago(link.since, now)}`,
+    `${printable(`${label(a)} to ${label(b)}`)} is ${paintFor()(STATE_TONES[state], state)} (since ${ago(link.since, now)})`,
     printable(link.message),
     '',
     `Id:         ${printable(link.id)}`,
@@ -92,6 +92,8 @@ function describeLink(link: LinkDetail, label: Label, now: string): string[] {
 export async function showLink(command: Command, name: string): Promise<void> {
   if (command.opts<{ at?: string }>().at !== undefined)
     throw new InputError('for one link in the past, use "linkvet explain LINK --at"');
+  if (['state', 'switch'].some((filter) => command.getOptionValue(filter) !== undefined))
+    throw new InputError('--state and --switch filter the list: drop them, or drop the link');
   await show(command, {
     fetch: (client) => client.get<LinkDetail>(`/v1/links/${pathPart(name)}`),
     describe: async (link, client, { now }) => describeLink(link, await fetchLabels(client), now),

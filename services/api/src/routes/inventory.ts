@@ -68,10 +68,14 @@ async function commit(
   await publisher.catchUp();
   if (live.fabric.inventory.importId !== basedOn)
     throw new ApiProblem('inventory-conflict', 'The inventory changed meanwhile: try again');
-  const { event } = await publisher.publish(
-    inventoryEvents(plan, randomId(), actor),
+  const importId = randomId();
+  const { event, applied } = await publisher.publish(
+    inventoryEvents(plan, importId, actor),
     ({ id }, sent) => id === sent.id && sent.type === 'inventory.committed',
   );
+  if (applied && live.fabric.inventory.importId !== importId) {
+    throw new ApiProblem('inventory-conflict', 'The import did not take effect: see the log of linkvet, and try again');
+  }
   return event;
 }
 
