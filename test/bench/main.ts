@@ -1,0 +1,51 @@
+import { cpus, totalmem } from 'node:os';
+import { formatTable, printLines } from '../../libs/cli/src/terminal/index.ts';
+import { detectionCurve, falseRejections } from './accuracy.ts';
+import { auditing } from './audit.ts';
+import { coldTree, flooding, plugging } from './discovery.ts';
+import { RUNS, type Row } from './figures.ts';
+import { guarding } from './guard.ts';
+import { replicating } from './replicas.ts';
+import { idling, largeFabric } from './scale.ts';
+
+const BENCHMARKS: Record<string, () => Promise<Row[]>> = {
+  plug: plugging,
+  tree: coldTree,
+  flood: flooding,
+  relay: detectionCurve,
+  honest: falseRejections,
+  scale: largeFabric,
+  guard: guarding,
+  audit: auditing,
+  replicas: replicating,
+  idle: idling,
+};
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
+  console.error(`usage: [RUNS=3] npm run bench -- [${Object.keys(BENCHMARKS).join('|')}]...`);
+  process.exit(2);
+}
+
+const rows: Row[] = [];
+for (const name of names) {
+  console.error(`running ${name}`);
+  rows.push(...(await BENCHMARKS[name]!()));
+}
+printLines([
+  `${cpus().length} x ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}, ${RUNS} runs in turn`,
+  ...formatTable<Row>(
+    [
+      { title: 'measure', cell: (row) => row.measure },
+      { title: 'linkvet', cell: (row) => row.figure },
+      { title: 'reference', cell: (row) => row.reference },
+      { title: 'target', cell: (row) => row.target },
+      {
+        title: 'met',
+        cell: ({ met }) => (met === undefined ? null : met ? 'yes' : 'NO'),
+        tone: ({ met }) => (met ? 'good' : 'bad'),
+      },
+    ],
+    rows,
+  ),
+]);

@@ -1,0 +1,92 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { randomGraph, startLab, tree } from '@linkvet/lab';
+import { openDatabase } from '@linkvet/local-stack';
+import pg from 'pg';
+import { median } from 'simple-statistics';
+import { startLinkvet, withLab } from './contestants.ts';
+import { inTurn, rounded, spread, type Row } from './figures.ts';
+import { cpuSeconds, memoryMegabytes } from './processes.ts';
+
+const GIVE_UP_MS = 300_000;
+/** Every link is timed twice after a start, and then once in each period. */
+const WARM_UP_MS = 120_000;
+const IDLE_MS = Number(process.env.IDLE_SECONDS ?? 960) * 1000;
+
+async function coldStart(switches: number): Promise<{ seconds: number; megabytes: number }> {
+  const links = 10 * switches;
+  const [lab, contestant] = await Promise.all([
+    startLab(randomGraph({ switches, links, seed: 1 }), { backend: 'simulator' }),
+    startLinkvet(),
+  ]);
+  try {
+    const [startedAt, samples] = [performance.now(), [] as number[]];
+    await lab.connect(contestant.openflow);
+    for (
+      let polls = 0;
+      (await contestant.linkvet.api.get('/v1/status')).links.verified < links;
+      polls++, await sleep(100)
+    ) {
+      if (performance.now() - startedAt > GIVE_UP_MS) throw new Error(`${links} links were not verified in time`);
+      if (polls % 20 === 0) samples.push(memoryMegabytes(contestant.pid));
+    }
+    return {
+      seconds: (performance.now() - startedAt) / 1000,
+      megabytes: Math.max(...samples, memoryMegabytes(contestant.pid)),
+    };
+  } finally {
+    await Promise.all([contestant.close(), lab.close()]);
+  }
+}
+
+export async function largeFabric(): Promise<Row[]> {
+  const [tenth, whole] = await inTurn(
+    () => coldStart(100),
+    () => coldStart(1_000),
+  );
+  const [tenthSeconds, seconds] = [tenth!, whole!].map((runs) => runs.map((run) => run.seconds));
+  const [megabytes, growth] = [
+    Math.max(...whole!.map((run) => run.megabytes)),
+    median(seconds!) / median(tenthSeconds!),
+  ];
+  return [
+    {
+      measure: 'Network Discovery Size: 1,000 simulated switches, 10,000 links',
+      figure: `${spread(seconds!, 's')}, ${megabytes} MB: ${rounded(growth)} x a tenth`,
+      reference: `a tenth: ${spread(tenthSeconds!, 's')}`,
+      target: '60 s, 2 GB, 12 x',
+      met: median(seconds!) <= 60 && megabytes <= 2_048 && growth <= 12,
+    },
+  ];
+}
+
+export function idling(): Promise<Row[]> {
+  return withLab(tree(7, 2), startLinkvet, async (lab, contestant) => {
+    await lab.connect(contestant.openflow);
+    await contestant.agreesWith(lab, 100);
+    await sleep(WARM_UP_MS);
+    const [cpuBefore, since] = [cpuSeconds(contestant.pid), Date.now()];
+    await sleep(IDLE_MS);
+    const [percent, megabytes] = [
+      (100_000 * (cpuSeconds(contestant.pid) - cpuBefore)) / IDLE_MS,
+      memoryMegabytes(contestant.pid),
+    ];
+
+    const database = await openDatabase(contestant.linkvet.data);
+    const client = new pg.Client(database.serviceUrl);
+    await client.connect();
+    const { rows } = await client.query('SELECT coalesce(sum(length(body)), 0) AS bytes FROM events WHERE at >= $1', [
+      since,
+    ]);
+    await client.end().then(() => database.stop());
+    const kilobytes = (rows[0].bytes * 86_400_000) / IDLE_MS / lab.links().length / 1000;
+    return [
+      {
+        measure: 'Idle on 127 switches',
+        figure: `${rounded(percent)}% of a core, ${megabytes} MB`,
+        target: '5%, 500 MB',
+        met: percent < 5 && megabytes < 500,
+      },
+      { measure: 'Log growth when idle', figure: `${rounded(kilobytes)} kB per link per day` },
+    ];
+  });
+}
