@@ -17,6 +17,14 @@ const envelopeSchema = z.object({
   data: z.unknown(),
 });
 
+const compiledSchemas = new Map<z.ZodType, z.ZodType>();
+
+/** Every reader validates every event, and a compiled schema does so several times faster. */
+function compiled<Schema extends z.ZodType>(schema: Schema): Schema {
+  if (!compiledSchemas.has(schema)) compiledSchemas.set(schema, z.compile(schema));
+  return compiledSchemas.get(schema) as Schema;
+}
+
 function refuse(problem: string): Validation {
   return { ok: false, problem };
 }
@@ -32,7 +40,7 @@ function speaksForAnother(event: Event): boolean {
 }
 
 export function validateEvent(value: unknown): Validation {
-  const envelope = envelopeSchema.safeParse(value);
+  const envelope = compiled(envelopeSchema).safeParse(value);
   if (!envelope.success) return refuse(describe(envelope.error));
   const { type, version, source } = envelope.data;
   if (!isEventType(type)) return refuse(`unknown event type ${JSON.stringify(type.slice(0, 64))}`);
@@ -42,7 +50,7 @@ export function validateEvent(value: unknown): Validation {
     return refuse(`${type} has version ${version}, but this linkvet reads up to ${entry.version}: upgrade linkvet`);
   }
   if (!entry.sources.includes(source)) return refuse(`${source} may not publish ${type}`);
-  const data = entry.schema.safeParse(envelope.data.data);
+  const data = compiled(entry.schema).safeParse(envelope.data.data);
   if (!data.success) return refuse(`${type}: ${describe(data.error)}`);
 
   envelope.data.data = data.data;
