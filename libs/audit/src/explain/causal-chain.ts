@@ -1,5 +1,5 @@
 import { endsOf, samePort, type Data, type Event, type LinkId, type Port } from '@linkvet/events';
-import { subjectOf, type Recorded, type Selector } from '@linkvet/store';
+import { subjectOf, type Selector } from '@linkvet/store';
 
 /** A long chain keeps this many events at its start, and as many at its end. */
 const KEPT_AT_EACH_END = 1_000;
@@ -19,13 +19,19 @@ const SWITCH_TYPES = [
   'rules.confirmed',
 ] as const;
 
+/** Without its text, which may be a slice that keeps a whole chunk of a file in memory. */
+export interface Placed {
+  readonly position: number;
+  readonly event: Event;
+}
+
 /** Gathers the events that bear on one link: its own, their causes, and the blocks on its ports. */
 export class CausalChain {
   omitted = 0;
   private readonly ends: Port[];
-  private kept = new Map<string, Recorded>();
+  private kept = new Map<string, Placed>();
   /** Recent events that are not in the chain, but may yet turn out to be a cause. */
-  private readonly bystanders = new Map<string, Recorded>();
+  private readonly bystanders = new Map<string, Placed>();
   /** By dpid: the blocks on the link's port, and the revision that the switch has yet to confirm. */
   private readonly blocks = new Map<string, string>();
   private readonly unconfirmed = new Map<string, number>();
@@ -44,7 +50,7 @@ export class CausalChain {
     ];
   }
 
-  events(): Recorded[] {
+  events(): Placed[] {
     return [...this.kept.values()].sort((one, other) => one.position - other.position);
   }
 
@@ -60,7 +66,7 @@ export class CausalChain {
     }
   }
 
-  consider(recorded: Recorded, isAuditAwaited: boolean): void {
+  consider(recorded: Placed, isAuditAwaited: boolean): void {
     if (this.bears(recorded.event, isAuditAwaited)) this.keep(recorded);
     else this.setAside(recorded);
     if (this.kept.size <= 2 * KEPT_AT_EACH_END + KEPT_AT_EACH_END / 10) return;
@@ -106,7 +112,7 @@ export class CausalChain {
     return true;
   }
 
-  private keep(recorded: Recorded): void {
+  private keep(recorded: Placed): void {
     this.kept.set(recorded.event.id, recorded);
     const cause = this.bystanders.get(recorded.event.cause ?? '');
     if (!cause) return;
@@ -115,13 +121,13 @@ export class CausalChain {
     if (!isFrame(recorded) || isFrame(cause)) this.keep(cause);
   }
 
-  private setAside(recorded: Recorded): void {
+  private setAside(recorded: Placed): void {
     this.bystanders.set(recorded.event.id, recorded);
     const [oldest] = this.bystanders.keys();
     if (oldest && this.bystanders.size > MAX_BYSTANDERS) this.bystanders.delete(oldest);
   }
 }
 
-function isFrame({ event }: Recorded): boolean {
+function isFrame({ event }: Placed): boolean {
   return event.type === 'frame.seen' || event.type === 'link.sighted';
 }

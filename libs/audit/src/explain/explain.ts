@@ -41,14 +41,13 @@ class Story {
     this.note();
   }
 
-  read(recorded: Recorded): void {
-    const { position, event } = recorded;
+  read({ position, event }: Recorded): void {
     const before = this.links.get(this.link);
     if (event.type === 'link.decided') this.decide(event, position, before);
     if (event.type === 'verdict.issued') this.links.addVerdict(event.data);
     if (before && event.type === 'link.forgotten') this.forget(position, event.at, event.data.message);
     if (before && event.type === 'log.restarted') this.forget(position, event.at, event.data.cause);
-    this.chain.consider(recorded, before !== undefined && awaits(before, 'flow-audit'));
+    this.chain.consider({ position, event }, before !== undefined && awaits(before, 'flow-audit'));
     this.note();
   }
 

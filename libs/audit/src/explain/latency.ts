@@ -1,6 +1,6 @@
 import { readTrains } from '@linkvet/decider';
 import type { ProbeRun, Verdict } from '@linkvet/events';
-import type { Recorded } from '@linkvet/store';
+import type { Placed } from './causal-chain.ts';
 import type { Explanation } from './schema.ts';
 import { isoTime } from './timeline.ts';
 
@@ -11,7 +11,7 @@ function samplesOf(run: ProbeRun | null, at: number, of: Sample['of']): Sample[]
   return readings.flatMap((each) => (each.kind === 'timed' ? { at: isoTime(at), bounceUs: each.boundUs, of } : []));
 }
 
-export function latencyOf(chain: Recorded[], verdict: Verdict | undefined): Explanation['latency'] {
+export function latencyOf(chain: Placed[], verdict: Verdict | undefined): Explanation['latency'] {
   const samples = chain.flatMap(({ event: { type, data, at } }) =>
     type === 'probe.observed'
       ? [...samplesOf(data.run, at, 'link'), ...samplesOf(data.reference, at, 'reference')]

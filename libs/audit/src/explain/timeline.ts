@@ -1,5 +1,5 @@
 import { portKey, type EventType } from '@linkvet/events';
-import type { Recorded } from '@linkvet/store';
+import type { Placed } from './causal-chain.ts';
 import { narrate } from './narrate.ts';
 import type { Step } from './schema.ts';
 
@@ -22,7 +22,7 @@ export function isoTime(ms: number): string {
 }
 
 /** Leaves out requests, repeated frames, and measurements that led to no verdict after the decision. */
-function summarise(chain: Recorded[]): Recorded[] {
+function summarise(chain: Placed[]): Placed[] {
   const told = new Set<string>();
   const grounds = new Set(chain.flatMap(({ event }) => (event.type === 'verdict.issued' ? event.cause : [])));
   let isVerified = false;
@@ -35,7 +35,7 @@ function summarise(chain: Recorded[]): Recorded[] {
   });
 }
 
-export function timelineOf(chain: Recorded[], withEveryEvent: boolean): Step[] {
+export function timelineOf(chain: Placed[], withEveryEvent: boolean): Step[] {
   const positions = new Map(chain.map(({ event, position }) => [event.id, position]));
   return (withEveryEvent ? chain : summarise(chain)).map(({ position, event }) => ({
     position,
