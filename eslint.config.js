@@ -28,9 +28,9 @@ export default defineConfig(
   { ignores: ['dist/', 'coverage/'] },
   js.configs.recommended,
   { files: ['*.js'], languageOptions: { globals: { URL: 'readonly' } } },
-  { files: ['**/*.ts'], extends: [tseslint.configs.strict] },
+  { files: ['**/*.{ts,tsx}'], extends: [tseslint.configs.strict] },
   {
-    files: ['{libs,services}/*/src/**/*.ts'],
+    files: ['{libs,services}/*/src/**/*.ts', 'services/api/dashboard/src/**/*.{ts,tsx}'],
     ignores: ['**/*.test.ts'],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: {
@@ -44,7 +44,7 @@ export default defineConfig(
   },
   { files: ['**/*.test.ts', 'test/**/*.ts'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
   {
-    files: ['{libs,services}/**/*.ts'],
+    files: ['{libs,services}/**/*.{ts,tsx}'],
     ignores: ['libs/cli/**'],
     rules: { 'no-restricted-imports': ['error', { patterns: [noServices, noReachingOut] }] },
   },

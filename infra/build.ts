@@ -1,4 +1,4 @@
-import { readFileSync, rmSync } from 'node:fs';
+import { copyFileSync, readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as { dependencies: Record<string, string> };
@@ -22,3 +22,22 @@ await build({
   sourcemap: 'linked',
   logLevel: 'warning',
 });
+
+const dashboard = 'services/api/dashboard';
+await build({
+  entryPoints: ['src/main.tsx', 'src/map/layout-worker.ts', 'styles/style.css', 'icon.svg'].map(
+    (path) => `${dashboard}/${path}`,
+  ),
+  outdir: 'dist/dashboard/assets',
+  entryNames: '[name]',
+  assetNames: '[name]',
+  loader: { '.svg': 'copy' },
+  bundle: true,
+  minify: true,
+  format: 'esm',
+  target: 'es2023',
+  // The page takes one function from @linkvet/text. The parts that need Node are shaken out.
+  external: ['node:*'],
+  logLevel: 'warning',
+});
+copyFileSync(`${dashboard}/index.html`, 'dist/dashboard/index.html');

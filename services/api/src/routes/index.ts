@@ -2,6 +2,7 @@ import type { Routes } from '../context.ts';
 import { actionRoutes } from './actions.ts';
 import { alertRoutes } from './alerts.ts';
 import { blockRoutes } from './blocks.ts';
+import { dashboardRoutes } from './dashboard.ts';
 import { eventStreamRoutes } from './event-stream.ts';
 import { eventRoutes } from './events.ts';
 import { explainRoutes } from './explain.ts';
@@ -19,6 +20,7 @@ import { topologyRoutes } from './topology.ts';
 // prettier-ignore
 export const OPEN_ROUTES: readonly Routes[] = [
   healthRoutes,
+  dashboardRoutes,
 ];
 
 /** Reads need either token, and all else the operator's. */

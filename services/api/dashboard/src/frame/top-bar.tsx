@@ -1,0 +1,67 @@
+import type { JSX } from 'preact';
+import { addressOf, PAGES, type Page, type Place } from '../place.ts';
+import type { Live } from '../server/live.ts';
+import type { Status } from '../server/types.ts';
+import type { Theme } from '../theme.ts';
+import { formatCount } from '../words.ts';
+
+interface Props {
+  live: Live;
+  place: Place;
+  theme: Theme;
+  onSignOut(): void;
+}
+
+const TITLES: Record<Page, string> = { map: 'Map', alerts: 'Alerts', blocks: 'Blocks', inventory: 'Inventory' };
+
+function Modes({ status: { policy, role } }: { status: Status }): JSX.Element {
+  return (
+    <>
+      {policy.monitor ? (
+        <span class="badge held" title="linkvet reports, but shuts no port and blocks nothing">
+          monitor only
+        </span>
+      ) : (
+        <span class="badge">enforcing</span>
+      )}
+      {policy.strict && (
+        <span class="badge" title="Links that the inventory does not list are rejected">
+          strict
+        </span>
+      )}
+      {role === 'read-only' && <span class="badge">read-only</span>}
+    </>
+  );
+}
+
+function Connection({ live: { status, failure }, place }: Pick<Props, 'live' | 'place'>): JSX.Element {
+  if (failure) return <span class="pulse rejected">Offline</span>;
+  if (!status) return <span class="pulse">Connecting</span>;
+  if (place.at !== undefined) return <span class="pulse pending">Past</span>;
+  return status.busConnected ? <span class="pulse verified">Live</span> : <span class="pulse held">Stale</span>;
+}
+
+export function TopBar({ live, place, theme, onSignOut }: Props): JSX.Element {
+  const { status } = live;
+  const counts: Partial<Record<Page, number>> = { alerts: status?.counts.alerts, blocks: status?.counts.blocks };
+  return (
+    <header class="top-bar">
+      <h1 class="brand">linkvet</h1>
+      <nav aria-label="Pages">
+        {PAGES.map((page) => (
+          <a href={addressOf({ page })} aria-current={page === place.page ? 'page' : undefined}>
+            {TITLES[page]} {Boolean(counts[page]) && <span class="count">{formatCount(counts[page] ?? 0)}</span>}
+          </a>
+        ))}
+      </nav>
+      {status && <Modes status={status} />}
+      <Connection live={live} place={place} />
+      <button type="button" class="plain" onClick={theme.toggle}>
+        {theme.name === 'dark' ? 'Light' : 'Dark'} theme
+      </button>
+      <button type="button" class="plain" onClick={onSignOut}>
+        Sign out
+      </button>
+    </header>
+  );
+}

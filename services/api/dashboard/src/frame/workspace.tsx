@@ -1,0 +1,75 @@
+import type { JSX } from 'preact';
+import { useEffect, useMemo, useState } from 'preact/hooks';
+import { LinkPanel } from '../link/link-panel.tsx';
+import { MapPage } from '../map/map-page.tsx';
+import { Names } from '../names.ts';
+import { AlertsPage } from '../pages/alerts.tsx';
+import { BlocksPage } from '../pages/blocks.tsx';
+import { InventoryPage } from '../pages/inventory.tsx';
+import { SwitchPanel } from '../pages/switch-panel.tsx';
+import { usePlace, type Place } from '../place.ts';
+import { SceneContext } from '../scene.ts';
+import type { Client } from '../server/client.ts';
+import { useLive, type Live } from '../server/live.ts';
+import type { Theme } from '../theme.ts';
+import { usePast } from '../time/past.ts';
+import { Outage } from './outage.tsx';
+import { useShortcuts } from './shortcuts.ts';
+import { TopBar } from './top-bar.tsx';
+
+const NEWS_MS = 6_000;
+
+interface Props {
+  client: Client;
+  theme: Theme;
+  onSignOut(): void;
+}
+
+function lockOf({ status, failure }: Live, { at }: Place): string | undefined {
+  if (status?.role !== 'operator') return 'This token is read-only. Sign in with the operator token to make changes.';
+  if (failure || !status.busConnected) return 'Nothing can be changed until the connection is back.';
+  return at === undefined ? undefined : 'This is the past. Go back to the live view to make changes.';
+}
+
+function useNews(): [string | undefined, (text: string) => void] {
+  const [news, setNews] = useState<{ text: string }>();
+  useEffect(() => {
+    const timer = setTimeout(() => setNews(undefined), NEWS_MS);
+    return () => clearTimeout(timer);
+  }, [news]);
+  return [news?.text, (text) => setNews({ text })];
+}
+
+export function Workspace({ client, theme, onSignOut }: Props): JSX.Element {
+  const live = useLive(client);
+  const place = usePlace();
+  const past = usePast(client, live.network, place.at);
+  const [news, announce] = useNews();
+  useShortcuts();
+
+  const { status, refresh } = live;
+  const network = past.network ?? live.network;
+  const names = useMemo(() => new Names(live.network?.switches ?? []), [live.network]);
+  const lock = lockOf(live, place);
+  return (
+    <div class="workspace">
+      <TopBar live={live} place={place} theme={theme} onSignOut={onSignOut} />
+      <Outage live={live} />
+      {status && network && (
+        <SceneContext.Provider value={{ client, status, network, names, place, lock, refresh, announce }}>
+          <main class={live.failure ? 'stale' : undefined}>
+            <MapPage theme={theme.name} past={past} />
+            {place.page === 'alerts' && <AlertsPage />}
+            {place.page === 'blocks' && <BlocksPage />}
+            {place.page === 'inventory' && <InventoryPage />}
+            {place.link && <LinkPanel key={place.link} id={place.link} />}
+            {!place.link && place.dpid && <SwitchPanel key={place.dpid} dpid={place.dpid} />}
+          </main>
+        </SceneContext.Provider>
+      )}
+      <p class="news" role="status">
+        {news}
+      </p>
+    </div>
+  );
+}

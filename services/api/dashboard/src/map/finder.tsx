@@ -1,0 +1,110 @@
+import type { JSX, TargetedKeyboardEvent } from 'preact';
+import { useMemo, useState } from 'preact/hooks';
+import { Glyph } from '../parts/marks.tsx';
+import { useSome } from '../parts/some.tsx';
+import { addressOf } from '../place.ts';
+import { useScene } from '../scene.ts';
+import type { LinkState, LinkView, SwitchView } from '../server/types.ts';
+import { useAnswer } from '../server/use-answer.ts';
+import { counted, shortDpid } from '../words.ts';
+import { search, type Found } from './search.ts';
+
+const MAX_SEARCH_LENGTH = 600;
+
+function useFound(text: string, hidden: ReadonlySet<LinkState>): Found<SwitchView, LinkView> {
+  const { client, network, names } = useScene();
+  const found = useMemo(() => search(text, network, names), [text, network, names]);
+  // Only the server knows the names of interfaces.
+  const unknown = found.switches.length + found.links.length === 0 ? text.trim() : '';
+  const { value: byInterface } = useAnswer(
+    async () => unknown && (await client.get<LinkView>(`links/${encodeURIComponent(unknown)}`)).id,
+    [unknown],
+  );
+  return useMemo(() => {
+    if (unknown) return { switches: [], links: network.links.filter(({ id }) => id === byInterface) };
+    return text.trim() ? found : { ...found, links: found.links.filter(({ state }) => !hidden.has(state)) };
+  }, [found, byInterface, hidden]);
+}
+
+function moveFocus(event: TargetedKeyboardEvent<HTMLElement>): void {
+  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  if (!step) return;
+  event.preventDefault();
+  const stops = [...event.currentTarget.querySelectorAll<HTMLElement>('input, a, button')];
+  stops[stops.findIndex((stop) => stop === document.activeElement) + step]?.focus();
+}
+
+function SwitchRow({ dpid, connected, verifiedLinks }: SwitchView): JSX.Element {
+  const { names, place } = useScene();
+  const isChosen = !place.link && place.dpid === dpid;
+  return (
+    <a href={addressOf({ ...place, link: undefined, dpid })} aria-current={isChosen} tabIndex={-1}>
+      <span class="glyph" aria-hidden="true">
+        ▪
+      </span>
+      <span class="name">{names.switch(dpid)}</span>
+      <small>
+        {shortDpid(dpid)}, {connected ? counted(verifiedLinks, 'verified link') : 'disconnected'}
+      </small>
+    </a>
+  );
+}
+
+function LinkRow(link: LinkView): JSX.Element {
+  const { names, place } = useScene();
+  const { id, state, reasons, code } = link;
+  const checks = [...new Set(reasons.map(({ verifier }) => verifier))].join(', ');
+  return (
+    <a href={addressOf({ ...place, link: id })} aria-current={place.link === id} tabIndex={-1}>
+      <Glyph state={state} />
+      <span class="name">{names.link(link)}</span>{' '}
+      {state === 'verified' ? <span class="unseen">verified</span> : <small>{`${state}: ${checks || code}`}</small>}
+    </a>
+  );
+}
+
+/** The map as a list. It is one stop for Tab; the arrow keys move within it. */
+export function Finder({ hidden }: { hidden: ReadonlySet<LinkState> }): JSX.Element {
+  const { network } = useScene();
+  const [text, setText] = useState('');
+  const found = useFound(text, hidden);
+  const [switches, moreSwitches] = useSome(found.switches);
+  const [links, moreLinks] = useSome(found.links);
+  const switchCount = (text.trim() ? found : network).switches.length;
+
+  function onSearchKey({ key, currentTarget }: TargetedKeyboardEvent<HTMLInputElement>): void {
+    const rows = currentTarget.parentElement?.querySelectorAll('a');
+    if (key === 'Enter') rows?.[/:\d+$/.test(text) && links.length > 0 ? switches.length : 0]?.click();
+    if (key === 'Escape' && text === '') currentTarget.blur();
+  }
+
+  return (
+    <section class="finder" aria-label="Links and switches" onKeyDown={moveFocus}>
+      <input
+        id="search"
+        type="search"
+        aria-label="Search"
+        placeholder="Name, dpid or port  ( / )"
+        autocomplete="off"
+        spellcheck={false}
+        maxLength={MAX_SEARCH_LENGTH}
+        value={text}
+        onInput={({ currentTarget }) => setText(currentTarget.value)}
+        onKeyDown={onSearchKey}
+      />
+      <p class="quiet" aria-live={text ? 'polite' : 'off'}>
+        {counted(switchCount, 'switch', 'switches')}, {counted(found.links.length, 'link')}
+      </p>
+      <div class="rows">
+        {switches.map((each) => (
+          <SwitchRow key={each.dpid} {...each} />
+        ))}
+        {moreSwitches}
+        {links.map((link) => (
+          <LinkRow key={link.id} {...link} />
+        ))}
+        {moreLinks}
+      </div>
+    </section>
+  );
+}

@@ -1,0 +1,30 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { useScene } from '../scene.ts';
+import type { LinkState } from '../server/types.ts';
+import type { Past } from '../time/past.ts';
+import { TimeSlider } from '../time/time-slider.tsx';
+import { Finder } from './finder.tsx';
+import { FirstSteps } from './first-steps.tsx';
+import { Legend } from './legend.tsx';
+import { MapView } from './map-view.tsx';
+
+/** Hidden behind the other pages, not removed, so that the map is as it was left. */
+export function MapPage({ theme, past }: { theme: string; past: Past }): JSX.Element | null {
+  const { network, place } = useScene();
+  const [hidden, setHidden] = useState<ReadonlySet<LinkState>>(new Set());
+  const isShown = place.page === 'map';
+  if (network.switches.length + network.links.length === 0 && place.at === undefined) {
+    return isShown ? <FirstSteps /> : null;
+  }
+  return (
+    <div class="map-page" hidden={!isShown}>
+      <Finder hidden={hidden} />
+      <div class="stage">
+        <Legend hidden={hidden} onChange={setHidden} />
+        <MapView theme={theme} hidden={hidden} />
+        <TimeSlider past={past} />
+      </div>
+    </div>
+  );
+}

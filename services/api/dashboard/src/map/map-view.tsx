@@ -1,0 +1,74 @@
+import type { JSX } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { go, NOTHING_SELECTED } from '../place.ts';
+import { useScene } from '../scene.ts';
+import type { LinkState } from '../server/types.ts';
+import type { Camera } from './camera.ts';
+import { Canvas, CROWD } from './canvas.ts';
+
+const ZOOM_STEP = 1.5;
+const PAN_STEP = 80;
+
+const KEYS: Record<string, (camera: Camera) => void> = {
+  '+': (camera) => camera.zoomBy(ZOOM_STEP),
+  '=': (camera) => camera.zoomBy(ZOOM_STEP),
+  '-': (camera) => camera.zoomBy(1 / ZOOM_STEP),
+  '0': (camera) => camera.fit(),
+  ArrowLeft: (camera) => camera.panBy(PAN_STEP, 0),
+  ArrowRight: (camera) => camera.panBy(-PAN_STEP, 0),
+  ArrowUp: (camera) => camera.panBy(0, PAN_STEP),
+  ArrowDown: (camera) => camera.panBy(0, -PAN_STEP),
+};
+
+function onPick(id?: string): void {
+  go({ ...NOTHING_SELECTED, [id?.includes('-') ? 'link' : 'dpid']: id });
+}
+
+export function MapView({ theme, hidden }: { theme: string; hidden: ReadonlySet<LinkState> }): JSX.Element {
+  const { network, names, place, status } = useScene();
+  const container = useRef<HTMLDivElement>(null);
+  const [canvas, setCanvas] = useState<Canvas>();
+  const [notice, setNotice] = useState<string | undefined>('Drawing the map…');
+  const isCrowded = Object.values(status.counts.links).reduce((sum, count) => sum + count) > CROWD;
+  const chosen = place.link ?? place.dpid;
+
+  useEffect(() => {
+    if (!container.current) return undefined;
+    const made = new Canvas(container.current, isCrowded, { onPick, onDrawn: setNotice });
+    setCanvas(made);
+    return () => made.destroy();
+  }, [isCrowded]);
+  useEffect(() => canvas?.show({ network, names, hidden }), [canvas, network, names, hidden]);
+  useEffect(() => canvas?.choose(chosen), [canvas, chosen]);
+  useEffect(() => canvas?.restyle(), [theme]);
+
+  const press = (key: string): void => canvas && KEYS[key]?.(canvas.camera);
+  return (
+    <div class="map">
+      <div
+        class="canvas"
+        ref={container}
+        role="application"
+        aria-label="Topology map. Arrow keys move it, plus and minus zoom. The list beside it has the same links"
+        aria-busy={notice !== undefined}
+        tabIndex={0}
+        onKeyDown={({ key, ctrlKey, metaKey, altKey }) => ctrlKey || metaKey || altKey || press(key)}
+      />
+      {notice && <p class="map-notice quiet">{notice}</p>}
+      <div class="map-tools">
+        <button type="button" aria-label="Zoom in" onClick={() => press('+')}>
+          +
+        </button>
+        <button type="button" aria-label="Zoom out" onClick={() => press('-')}>
+          −
+        </button>
+        <button type="button" title="Show the whole network" onClick={() => press('0')}>
+          Fit
+        </button>
+        <button type="button" title="Lay the switches out afresh" onClick={() => canvas?.rearrange()}>
+          Arrange
+        </button>
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,16 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { formatCount } from '../words.ts';
+
+const STEP = 100;
+
+/** The first hundred of a long list, and a button for the next. */
+export function useSome<Item>(items: readonly Item[]): [readonly Item[], JSX.Element | null] {
+  const [limit, setLimit] = useState(STEP);
+  const more = (
+    <button type="button" class="more" onClick={() => setLimit(limit + STEP)}>
+      Show more ({formatCount(items.length - limit)} left)
+    </button>
+  );
+  return [items.slice(0, limit), items.length > limit ? more : null];
+}

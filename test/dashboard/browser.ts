@@ -1,0 +1,82 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import type { Core } from 'cytoscape';
+import { chromium, type Browser, type BrowserContextOptions, type Locator, type Page } from 'playwright-core';
+import { afterAll, expect, onTestFinished } from 'vitest';
+import { eventually } from '../harness/index.ts';
+
+const executablePath = (process.env.PATH ?? '')
+  .split(delimiter)
+  .map((folder) => join(folder, 'chromium'))
+  .find((path) => existsSync(path));
+
+/** For `describe.skipIf`. In CI, Chromium must run. */
+export const lacksChromium = !executablePath && !process.env.CI;
+
+const OFF_THE_NETWORK = ['quic', 'background-networking', 'component-update', 'sync', 'gpu'].map(
+  (feature) => `--disable-${feature}`,
+);
+
+function launchChromium(): Promise<Browser> {
+  return chromium.launch({ executablePath, args: [...OFF_THE_NETWORK, '--no-first-run'] });
+}
+
+/** Gives a way to open pages. A test fails if its page throws, breaks the security policy or asks another origin. */
+export function useBrowser(): (address: string, options?: BrowserContextOptions) => Promise<Page> {
+  let browser: Promise<Browser> | undefined;
+  afterAll(async () => (await browser)?.close());
+  return async (address, options) => {
+    const page = await (
+      await (browser ??= launchChromium())
+    ).newPage({ viewport: { width: 1360, height: 860 }, ...options });
+    const faults: string[] = [];
+    page.setDefaultTimeout(60_000);
+    page.on('pageerror', (error) => faults.push(error.stack ?? error.message));
+    page.on('console', (message) => {
+      const isComplaint = ['error', 'warning'].includes(message.type());
+      if (isComplaint && !message.text().startsWith('Failed to load resource')) faults.push(message.text());
+    });
+    page.on('request', (request) => {
+      if (new URL(request.url()).origin !== new URL(address).origin) faults.push(`asked for ${request.url()}`);
+    });
+    onTestFinished(async () => {
+      await page.close();
+      expect(faults).toEqual([]);
+    });
+    await page.goto(address);
+    return page;
+  };
+}
+
+export function shows(locator: Locator, text: string | RegExp): Promise<void> {
+  return eventually(async () => expect((await locator.allInnerTexts()).join('\n').replace(/\s+/g, ' ')).toMatch(text));
+}
+
+/** The map is a canvas, so tests ask cytoscape what it draws. */
+type Container = HTMLElement & { _cyreg: { cy: Core } };
+
+export function drawnLinks(page: Page): Promise<Record<string, { line: string; glyph: string }>> {
+  return page.locator('.canvas').evaluate((container: Container) => {
+    const edges = container._cyreg.cy.edges();
+    return Object.fromEntries(
+      edges.map((edge) => [edge.id(), { line: edge.style('line-style'), glyph: edge.style('label') }]),
+    );
+  });
+}
+
+export function drawnSwitches(page: Page): Promise<Record<string, { x: number; y: number; label: string }>> {
+  return page.locator('.canvas').evaluate((container: Container) => {
+    const nodes = container._cyreg.cy.nodes();
+    return Object.fromEntries(nodes.map((node) => [node.id(), { ...node.position(), label: node.data('label') }]));
+  });
+}
+
+export async function clickLink(page: Page, id: string): Promise<void> {
+  const canvas = page.locator('.canvas');
+  await eventually(async () => {
+    const midpoint = (container: Container, link: string) =>
+      container._cyreg.cy.getElementById(link).renderedMidpoint();
+    await canvas.click({ position: await canvas.evaluate(midpoint, id) });
+    expect(page.url()).toContain(id);
+  });
+}

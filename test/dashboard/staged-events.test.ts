@@ -1,0 +1,123 @@
+import { randomGraph } from '@linkvet/lab';
+import { linkId } from '@linkvet/events';
+import { describe, expect, it } from 'vitest';
+import { alerted, at, connected, decided, dpid, link, startBench, TOKENS } from '../../services/api/src/api.fixture.ts';
+import { eventually } from '../harness/index.ts';
+import { drawnLinks, drawnSwitches, lacksChromium, shows, useBrowser } from './browser.ts';
+
+const MARKUP = '<img src=x onerror=alert(1)>';
+
+// The real API on real NATS, with no Postgres. The tests say what the switches and deciders would.
+describe.skipIf(lacksChromium)('the dashboard', () => {
+  const open = useBrowser();
+
+  it('is served without a token, under a strict policy, and with no other file', async () => {
+    const api = await (await startBench()).serve();
+    const page = await api.call('/', { token: null });
+    expect(page.headers.get('content-security-policy')).toMatch(/^default-src 'none'; script-src 'self'; /);
+    expect(page.headers.get('content-security-policy')).not.toMatch(/unsafe|\*|data:|http/);
+    for (const path of ['/linkvet.js', '/assets/..%2f..%2flinkvet.js', '/assets/']) {
+      expect((await api.call(path, { token: null })).status, path).toBe(404);
+    }
+  });
+
+  it('asks for a token, says when it is wrong, and keeps a right one until signing out', async () => {
+    const token = 'with+plus/and=signs-0123456789';
+    const api = await (await startBench()).serve({ tokens: { operator: token } });
+    const page = await open(`${api.url}/#token=stale-token-0123456789`);
+    await shows(page.getByRole('alert'), 'refused that token');
+    await page.getByLabel('Token').fill(` ${token} `);
+    await page.keyboard.press('Enter');
+    await shows(page.getByRole('banner'), 'Live');
+    await page.reload();
+    await page.getByRole('button', { name: 'Sign out' }).click();
+    await page.reload();
+    await page.getByLabel('Token').waitFor();
+
+    await page.goto(`${api.url}/#token=${token}`);
+    await shows(page.getByRole('banner'), 'Live');
+    expect(page.url()).toBe(`${api.url}/`);
+  });
+
+  it('keeps text from switches, neighbours and alerts as text', async () => {
+    const bench = await startBench();
+    const ports = [{ port: 1, name: '<i>eth</i>', mac: '02:00:00:00:00:01', status: 'up' as const }];
+    const neighbour = { entered: at(1, 1), chassisId: 'c', portId: '<u>1</u>', systemName: 'evil\u202egpj.exe' };
+    await bench.emit(
+      connected(1, { name: MARKUP, description: '<script>alert(2)</script>', ports }),
+      connected(2),
+      decided(link(1, 1, 2, 1), 'held', { message: MARKUP }),
+      { type: 'neighbour.seen', data: neighbour },
+      alerted(at(1, 1), { message: MARKUP }),
+    );
+    const page = await open(`${(await bench.serve()).url}/#token=${TOKENS.operator}&switch=${dpid(1)}`);
+    const panel = page.getByRole('complementary');
+    for (const text of [MARKUP, '<script>alert(2)</script>', '<i>eth</i>', 'evil\\u{202e}gpj.exe, <u>1</u>']) {
+      await shows(panel, text);
+    }
+    await eventually(async () => expect((await drawnSwitches(page))[dpid(1)]?.label).toBe(MARKUP));
+    await page.getByRole('link', { name: /^Alerts/ }).click();
+    await shows(page.getByRole('table'), `${MARKUP}:1 flood ${MARKUP}`);
+    expect(await page.locator('body :is(img, script, i, u)').count()).toBe(0);
+  });
+
+  it('plots the latency of a link against the baseline and the fence', async () => {
+    const bench = await startBench();
+    const id = link(1, 1, 2, 1);
+    const numbers = { bounceUs: 10_400, baselineUs: 210, fenceUs: 640, baselineLinks: 9 };
+    const verdict = {
+      verifier: 'latency' as const,
+      outcome: 'fail' as const,
+      code: 'too-slow',
+      message: 'Slow',
+      blame: [],
+      numbers,
+    };
+    await bench.emit(connected(1), connected(2), decided(id, 'rejected', { verdicts: [verdict] }));
+    const page = await open(`${(await bench.serve()).url}/#token=${TOKENS.operator}&link=${id}`);
+    const plot = page.getByRole('img', { name: 'This link 10.4 ms, baseline 210 µs, fence 640 µs' });
+    const leftOf = async (mark: string) => (await plot.locator(mark).boundingBox())!.x;
+    expect(await leftOf('.baseline line')).toBeLessThan(await leftOf('.fence line'));
+    expect(await leftOf('.fence line')).toBeLessThan(await leftOf('.rejected circle'));
+  });
+
+  it('works without the event log, warns before splitting the network, and follows the dark theme', async () => {
+    const bench = await startBench();
+    await bench.emit(connected(1), connected(2), decided(link(1, 1, 2, 3), 'verified'));
+    const page = await open(`${(await bench.serve()).url}/#token=${TOKENS.operator}`, { colorScheme: 'dark' });
+    await page.getByRole('searchbox').fill('s2-eth3');
+    await page.getByRole('link', { name: /s1:1 – s2:3/ }).click();
+    const panel = page.getByRole('complementary');
+    await shows(panel.getByRole('alert'), 'The event log cannot be read');
+    await panel.getByRole('button', { name: 'Reject' }).click();
+    await shows(panel, 'Rejecting this link splits the network');
+
+    const ground = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+    expect(await ground()).toBe('rgb(20, 23, 27)');
+    await page.getByRole('button', { name: 'Light theme' }).click();
+    await page.reload();
+    expect(await ground()).toBe('rgb(247, 248, 249)');
+  });
+
+  it('draws 1,000 switches and 10,000 links, finds one, and moves nothing as links change', async () => {
+    const bench = await startBench();
+    const links = randomGraph({ switches: 1_000, links: 10_000, seed: 1 }).cables.map(({ a, b }) => linkId(a, b));
+    const switches = Array.from({ length: 1_000 }, (_, index) => connected(index + 1));
+    await bench.emit(...switches, ...links.map((id) => decided(id, 'verified')));
+    const page = await open(`${(await bench.serve()).url}/#token=${TOKENS.operator}`);
+    const finder = page.getByRole('region', { name: 'Links and switches' });
+    await page.locator('.canvas[aria-busy=false]').waitFor();
+    await shows(finder, '1,000 switches, 10,000 links');
+    const before = await drawnSwitches(page);
+
+    const fake = link(7, 900, 777, 900);
+    await bench.emit(decided(fake, 'rejected'), decided(links[0]!, 'down'));
+    await page.getByRole('searchbox').fill('0x309:900');
+    await shows(finder, /1 switch, 1 link.*s7:900 – s777:900 rejected/);
+    await eventually(async () => {
+      const drawn = await drawnLinks(page);
+      expect([Object.keys(drawn).length, drawn[fake]?.glyph, drawn[links[0]!]?.glyph]).toEqual([10_001, '✕', '↓']);
+    });
+    expect(await drawnSwitches(page)).toEqual(before);
+  });
+});
