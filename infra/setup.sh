@@ -120,7 +120,9 @@ install_system_packages() {
 case "$*" in
   '') ;;
   --tests) needs="$needs $test_needs" ;;
-  *) say "usage: infra/setup.sh [--tests]" && exit 2 ;;
+  # npm's prepare step, which has installed the packages already.
+  --build) build; exit ;;
+  *) say "usage: infra/setup.sh [--tests | --build]" && exit 2 ;;
 esac
 check_node
 install_npm_packages
