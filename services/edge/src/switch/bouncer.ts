@@ -17,7 +17,6 @@ const MAX_COPIES = 240;
 const SELF_TEST_TRAIN = 0xffff;
 const SELF_TEST_WAIT_MS = 250;
 
-const COPY: Action = { type: 'output', port: Port.CONTROLLER, maxLength: SMALL_PROBE_BYTES };
 const RETURN: Action[] = [{ type: 'dec-nw-ttl' }, output(Port.IN_PORT)];
 
 export interface Launch {
@@ -52,8 +51,18 @@ interface Armed {
   expiry: NodeJS.Timeout;
 }
 
-function groupMod(command: GroupMod['command']): GroupMod {
-  const buckets = command === 'delete' ? [] : [bucket([COPY]), bucket(RETURN)];
+function addressing(ethDst: string, ethSrc: string): Action[] {
+  return [{ ethDst }, { ethSrc }].map((field) => ({ type: 'set-field', field }));
+}
+
+/** Every controller of the switch gets the copy. A learning switch would flood it, unless it is addressed to its source. */
+function copying(address: Buffer): Action[] {
+  const mac = formatMac(address);
+  return [...addressing(mac, mac), { type: 'output', port: Port.CONTROLLER, maxLength: SMALL_PROBE_BYTES }];
+}
+
+function groupMod(command: GroupMod['command'], copy: Action[] = []): GroupMod {
+  const buckets = command === 'delete' ? [] : [bucket(copy), bucket(RETURN)];
   return { type: 'group-mod', command, groupType: 'all', groupId: BOUNCE_GROUP, buckets };
 }
 
@@ -74,15 +83,16 @@ export class Bouncer {
     const { channel, edge, hasGroups } = this.session;
     const peerAddress = edge.addresses.of(peer);
     const sign: Action = { type: 'set-field', field: { ethSrc: formatMac(port.address) } };
+    const copy = copying(edge.addresses.ofCopies);
     const ruleFor = (...actions: Action[]): FlowMod =>
       flowMod({
         cookie: COOKIE.probe,
         priority: PRIORITY.probe,
         hardTimeoutSeconds: RULE_LIFETIME_SECONDS,
         match: { inPort: port.ref.port, ethDst: probe, ethSrc: formatMac(peerAddress), ethType: ETH_TYPE_IPV4 },
-        instructions: applying(sign, ...actions),
+        instructions: applying(...actions),
       });
-    const rule = ruleFor(COPY, ...RETURN);
+    const rule = ruleFor(...copy, ...addressing(probe, formatMac(port.address)), ...RETURN);
     const expiry = setTimeout(() => this.disarm(port, probe), RULE_LIFETIME_SECONDS * 1000).unref();
     this.armed.set(nameOf(port, probe), {
       port,
@@ -97,9 +107,9 @@ export class Bouncer {
 
     if (hasGroups) {
       // The group may be left from an earlier run, in which case the add fails and the modify does the work.
-      const setUp = this.hasGroup ? [] : [groupMod('add'), groupMod('modify')];
+      const setUp = this.hasGroup ? [] : [groupMod('add', copy), groupMod('modify', copy)];
       this.hasGroup = true;
-      const errors = await channel.confirm([...setUp, ruleFor({ type: 'group', groupId: BOUNCE_GROUP })]);
+      const errors = await channel.confirm([...setUp, ruleFor(sign, { type: 'group', groupId: BOUNCE_GROUP })]);
       if (!errors.slice(-2).some(Boolean)) return;
       this.hasGroup = false;
     }
@@ -143,17 +153,24 @@ export class Bouncer {
 
   /** Whether the packet is one of linkvet's probes, wanted or stray. */
   take(port: SwitchPort, { data, totalLength, reason }: PacketInSummary, receivedAt: number): boolean {
-    const header = this.session.edge.addresses.isSourceOf(data) ? readProbe(data) : undefined;
+    const { addresses } = this.session.edge;
+    const header = addresses.isSourceOf(data) ? readProbe(data) : undefined;
     if (!header) return false;
-    const armed = this.armed.get(nameOf(port, formatMac(data.subarray(0, 6))));
-    // A copy bears this end's address and comes by an action. What merely missed the table does not count.
-    if (!armed || reason !== 'action' || port.address.compare(data, 6, 12) !== 0 || armed.copies.length >= MAX_COPIES)
+    const { probe, train, ttl } = header;
+    const armed = this.armed.get(nameOf(port, probe));
+    // A copy bears the address of copies and comes by an action. What merely missed the table does not count.
+    if (
+      !armed ||
+      reason !== 'action' ||
+      addresses.ofCopies.compare(data, 6, 12) !== 0 ||
+      armed.copies.length >= MAX_COPIES
+    )
       return true;
-    const launchedAt = armed.launchedAt.get(header.train);
+    const launchedAt = armed.launchedAt.get(train);
     const afterUs = launchedAt === undefined ? null : Math.round((receivedAt - launchedAt) * 1000);
-    if (armed.copies.push({ ...header, sizeBytes: totalLength, afterUs }) === MAX_COPIES)
+    if (armed.copies.push({ train, ttl, sizeBytes: totalLength, afterUs }) === MAX_COPIES)
       this.session.channel.send(removalOf(armed.rule));
-    port.countOwn(header.ttl > 1 ? 2 : 1, totalLength);
+    port.countOwn(ttl > 1 ? 2 : 1, totalLength);
     armed.copied.raise();
     return true;
   }

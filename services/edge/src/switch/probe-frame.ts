@@ -1,3 +1,5 @@
+import { formatMac } from '@linkvet/lldp';
+
 export const ETH_TYPE_IPV4 = 0x0800;
 export const FULL_PROBE_BYTES = 1514;
 /** For a link whose MTU is below 1500, such as a tunnel. */
@@ -5,6 +7,7 @@ export const SMALL_PROBE_BYTES = 128;
 
 const IP_START = 14;
 const IP_HEADER_BYTES = 20;
+const NAME_BYTES = 6;
 /** RFC 3692: for experiments. The addresses are those of RFC 5737, for documentation, which nobody routes. */
 const IP_PROTOCOL = 253;
 const IP_ADDRESSES = Buffer.from([192, 0, 2, 1, 192, 0, 2, 2]);
@@ -30,13 +33,17 @@ export function buildProbe(destination: Buffer, source: Buffer, sizeBytes: numbe
   ip.writeUInt8(IP_PROTOCOL, 9);
   IP_ADDRESSES.copy(ip, 12);
   ip.writeUInt16BE(checksum(ip), 10);
+  // The probe's name, again, since a copy has lost its destination address.
+  destination.copy(frame, IP_START + IP_HEADER_BYTES);
   return frame;
 }
 
-export function readProbe(frame: Buffer): { train: number; ttl: number } | undefined {
+export function readProbe(frame: Buffer): { probe: string; train: number; ttl: number } | undefined {
   // Equipment on the link may add a tag or two.
   const start = [IP_START, IP_START + 4, IP_START + 8].find(
     (offset) => frame.length >= offset + IP_HEADER_BYTES && frame.readUInt16BE(offset - 2) === ETH_TYPE_IPV4,
   );
-  return start === undefined ? undefined : { train: frame.readUInt16BE(start + 4), ttl: frame.readUInt8(start + 8) };
+  if (start === undefined) return undefined;
+  const name = frame.subarray(start + IP_HEADER_BYTES, start + IP_HEADER_BYTES + NAME_BYTES);
+  return { probe: formatMac(name), train: frame.readUInt16BE(start + 4), ttl: frame.readUInt8(start + 8) };
 }
