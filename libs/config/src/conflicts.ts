@@ -1,4 +1,5 @@
 import type { Problem } from '@linkvet/text';
+import type { Address } from './address.ts';
 import { settingOf, type SettingKey, type Settings } from './table.ts';
 import { problemAt, type Source } from './written.ts';
 
@@ -6,6 +7,12 @@ const ALL_OR_NONE: readonly (readonly SettingKey[])[] = [
   ['tlsCert', 'tlsKey', 'tlsCa'],
   ['natsUser', 'natsPassword'],
 ];
+
+function reaches(dialled: Address, listening: Address): boolean {
+  const isLocal = (host: string): boolean => ['localhost', '127.0.0.1', '::1'].includes(host);
+  const takesLocal = ['localhost', '0.0.0.0', '::'].includes(listening.host);
+  return dialled.port === listening.port && (dialled.host === listening.host || (takesLocal && isLocal(dialled.host)));
+}
 
 /** Settings that are fine one by one, and wrong together. */
 export function findConflicts(settings: Settings, given: ReadonlyMap<SettingKey, Source>): Problem[] {
@@ -19,6 +26,9 @@ export function findConflicts(settings: Settings, given: ReadonlyMap<SettingKey,
   if (settings.discovery === 'quiet' && settings.guard) {
     const cause = "switches would drop the guarded controller's discovery frames";
     problems.push({ message: `${cite('discovery')} cannot be quiet with ${cite('guard')}, as ${cause}: use sweep` });
+  }
+  if (settings.guard && reaches(settings.guard, settings.openflow)) {
+    problems.push({ message: `${cite('guard')} leads back to ${cite('openflow')}: give one of them another port` });
   }
   if (settings.blockDurationMs > settings.blockMaxDurationMs) {
     problems.push({ message: `${cite('blockDurationMs')} is longer than ${cite('blockMaxDurationMs')}: change one` });

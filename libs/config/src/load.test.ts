@@ -142,6 +142,11 @@ describe('values', () => {
     expect(await refusal({ flags: [flag] })).toContain(message);
   });
 
+  test.each(['127.0.0.1:6653', '0.0.0.0:6653'])('guarding its own address %s is refused', async (listening) => {
+    const message = await refusal({ variables: { LINKVET_GUARD: '127.0.0.1:6653', LINKVET_OPENFLOW: listening } });
+    expect(message).toContain('LINKVET_GUARD leads back to LINKVET_OPENFLOW');
+  });
+
   test('quiet discovery is refused in guard mode', async () => {
     const message = await refusal({ file: 'discovery: quiet', variables: { LINKVET_GUARD: 'a:1' } });
     expect(message).toContain('discovery (FILE:1) cannot be quiet with LINKVET_GUARD');
