@@ -27,6 +27,16 @@ export function certifiedDpids(socket: Socket): string[] | undefined {
   return `${String(subject?.CN)} ${subjectaltname}`.toLowerCase().match(/(?<![\da-z])[\da-f]{16}(?![\da-z])/g) ?? [];
 }
 
+/** OpenSSL's own words for the two usual mistakes point elsewhere. */
+function describeDistrust(socket: TLSSocket): string {
+  if (!socket.getPeerX509Certificate()) return 'it gave no certificate';
+  return `its certificate is not trusted: ${String(socket.authorizationError)}`;
+}
+
+function describeTlsError({ code, message }: NodeJS.ErrnoException): string {
+  return code === 'ERR_SSL_WRONG_VERSION_NUMBER' ? 'it does not speak TLS: give the switch an ssl: address' : message;
+}
+
 function secureServer(tls: TlsIdentity, { log, metrics }: Telemetry, accept: (socket: Socket) => void): Server {
   const refuse = (socket: TLSSocket, cause: string): void => {
     metrics.connectionsRefused.inc({ cause: 'tls' });
@@ -37,10 +47,8 @@ function secureServer(tls: TlsIdentity, { log, metrics }: Telemetry, accept: (so
     // The certificate is checked here rather than by Node, which would drop the connection without saying why.
     const options = { ...tls, requestCert: true, rejectUnauthorized: false, handshakeTimeout: 10_000 };
     return createTlsServer(options, (socket) =>
-      socket.authorized
-        ? accept(socket)
-        : refuse(socket, `its certificate is not trusted: ${String(socket.authorizationError)}`),
-    ).on('tlsClientError', (error, socket) => refuse(socket, error.message));
+      socket.authorized ? accept(socket) : refuse(socket, describeDistrust(socket)),
+    ).on('tlsClientError', (error, socket) => refuse(socket, describeTlsError(error)));
   } catch (cause) {
     throw new InputError(`cannot use --tls-cert, --tls-key and --tls-ca: ${messageOf(cause)}`, { cause });
   }
