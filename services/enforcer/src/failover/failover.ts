@@ -5,7 +5,7 @@ import { withIdsFor, type GroupIds } from './group-ids.ts';
 import { planGroups, sameGroups, trustedGraph } from './plan.ts';
 
 /** Groups grow with the square of this, and one change to a link can rewrite them all. */
-export const MAX_SWITCHES = 256;
+const MAX_SWITCHES = 256;
 /** With the switches that have left. It keeps one request under 100 kB. */
 const MAX_DESTINATIONS = 1_024;
 /** Changes are gathered for longer where a plan costs more. The groups themselves cover the wait. */
