@@ -22,7 +22,12 @@ class GatedPort {
   /** The last frame that another edge vouched for. */
   vouched: BareFrame | undefined;
   /** The port went down after its link was verified. The arbiter may not have heard yet. */
-  isInDoubt = false;
+  isInDoubt: boolean;
+
+  /** A port that was removed and added again is a new one here, and has changed. */
+  constructor({ changes }: SwitchPort) {
+    this.isInDoubt = changes > 0;
+  }
 }
 
 /** Lets a discovery frame through to the controller only if the controller sent it over a verified link. */
@@ -70,14 +75,15 @@ export class Gate {
   }
 
   portFell(port: SwitchPort): void {
-    Object.assign(this.at(port), { isInDoubt: true, vouched: undefined });
+    this.at(port).isInDoubt = true;
   }
 
   /** The controller learns of the link now, rather than at its next round of discovery. */
   async linkVerified(port: SwitchPort): Promise<void> {
     const gated = this.at(port);
     const { withheld } = gated;
-    Object.assign(gated, { isInDoubt: false, vouched: undefined, withheld: undefined });
+    gated.isInDoubt = false;
+    gated.vouched = gated.withheld = undefined;
     if (withheld === undefined) return;
     const raw = Buffer.from(withheld, 'latin1');
     // The switch has long since used the buffer for another frame.
@@ -124,7 +130,7 @@ export class Gate {
 
   private at(port: SwitchPort): GatedPort {
     let gated = this.ports.get(port);
-    if (!gated) this.ports.set(port, (gated = new GatedPort()));
+    if (!gated) this.ports.set(port, (gated = new GatedPort(port)));
     return gated;
   }
 }

@@ -90,7 +90,10 @@ export class PortOperations {
   }
 
   async restore(cause: Cause): Promise<void> {
-    return restore(this.#session, this.#port(), cause);
+    const port = this.#port();
+    await restore(this.#session, port, cause);
+    // The guarded controller has shut it, so there is no return to wait for.
+    if (!port.flapLease) throw new Trouble(`Port ${port.key} was taken from the flap`);
   }
 
   async awaitUp(timeoutMs: number): Promise<boolean> {
