@@ -1,25 +1,8 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import type { Core } from 'cytoscape';
-import { chromium, type Browser, type BrowserContextOptions, type Locator, type Page } from 'playwright-core';
+import type { Browser, BrowserContextOptions, Locator, Page } from 'playwright-core';
 import { afterAll, expect, onTestFinished } from 'vitest';
 import { eventually } from '../harness/index.ts';
-
-const executablePath = (process.env.PATH ?? '')
-  .split(delimiter)
-  .map((folder) => join(folder, 'chromium'))
-  .find((path) => existsSync(path));
-
-/** For `describe.skipIf`. In CI, Chromium must run. */
-export const lacksChromium = !executablePath && !process.env.CI;
-
-const OFF_THE_NETWORK = ['quic', 'background-networking', 'component-update', 'sync', 'gpu'].map(
-  (feature) => `--disable-${feature}`,
-);
-
-function launchChromium(): Promise<Browser> {
-  return chromium.launch({ executablePath, args: [...OFF_THE_NETWORK, '--no-first-run'] });
-}
+import { launchChromium } from './chromium.ts';
 
 /** Gives a way to open pages. A test fails if its page throws, breaks the security policy or asks another origin. */
 export function useBrowser(): (address: string, options?: BrowserContextOptions) => Promise<Page> {

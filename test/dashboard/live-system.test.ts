@@ -2,7 +2,8 @@ import { linkId } from '@linkvet/events';
 import { portId, ring } from '@linkvet/lab';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { eventually, lacksOpenVswitch, TOKEN, Trial } from '../harness/index.ts';
-import { clickLink, drawnLinks, lacksChromium, shows, useBrowser } from './browser.ts';
+import { clickLink, drawnLinks, shows, useBrowser } from './browser.ts';
+import { lacksChromium } from './chromium.ts';
 
 const READ_TOKEN = 'read-only-0123456789abcdef';
 

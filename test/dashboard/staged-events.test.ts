@@ -3,7 +3,8 @@ import { linkId } from '@linkvet/events';
 import { describe, expect, it } from 'vitest';
 import { alerted, at, connected, decided, dpid, link, startBench, TOKENS } from '../../services/api/src/api.fixture.ts';
 import { eventually } from '../harness/index.ts';
-import { drawnLinks, drawnSwitches, lacksChromium, shows, useBrowser } from './browser.ts';
+import { drawnLinks, drawnSwitches, shows, useBrowser } from './browser.ts';
+import { lacksChromium } from './chromium.ts';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
 

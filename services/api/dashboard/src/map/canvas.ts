@@ -10,7 +10,6 @@ import { mapLook } from './look.ts';
 /** Beyond this many links, verified ones are thin straight lines, and a moving map is a still image. */
 export const CROWD = 1_500;
 const CHANGES_PER_SLICE = 1_000;
-const EMPHASISED = '.marked, .blocked, .near, .chosen';
 
 export interface CanvasListener {
   /** With the id of a link or a dpid, or with nothing for the background. */
@@ -46,8 +45,9 @@ export class Canvas {
   ) {
     const fixed = { autounselectify: true, boxSelectionEnabled: false, minZoom: 0.02, maxZoom: 3 };
     this.graph = cytoscape({ container, ...fixed, textureOnViewport: isCrowded });
-    // Setting a class again makes cytoscape work out the element's style again.
-    this.camera = new Camera(this.graph, () => this.graph.elements(EMPHASISED).toggleClass('rescaled'));
+    const emphasised = isCrowded ? '.marked, .blocked, .near' : '.marked, .near, node';
+    // A change of class makes cytoscape work out the element's style again.
+    this.camera = new Camera(this.graph, () => this.graph.elements(emphasised).toggleClass('rescaled'));
     this.restyle();
     this.graph.on('tap', ({ target }: EventObject) =>
       listener.onPick(target === this.graph ? undefined : (target as NodeSingular).id()),
@@ -64,7 +64,7 @@ export class Canvas {
   show(picture: Picture): void {
     this.picture = picture;
     this.drawing = this.drawing
-      .then(() => (picture === this.picture ? this.draw(picture) : undefined))
+      .then(() => (picture === this.picture && !this.graph.destroyed() ? this.draw(picture) : undefined))
       .catch((error: unknown) => this.listener.onDrawn(String(error)));
   }
 
@@ -132,7 +132,7 @@ export class Canvas {
     this.graph.batch(() => {
       this.graph.elements('.near, .chosen').removeClass('near chosen');
       chosen.addClass('chosen near');
-      chosen.connectedEdges().addClass('near');
+      chosen.neighborhood().addClass('near');
       chosen.connectedNodes().addClass('near');
     });
   }

@@ -1,6 +1,9 @@
 import type { Css, EdgeSingular, NodeSingular, StylesheetJson } from 'cytoscape';
 import { STATES, STATES_BY_URGENCY } from '../states.ts';
 
+/** Names that grew further would run into each other. */
+const MAX_NAME_EMPHASIS = 1.8;
+
 /** The canvas takes its colours from the style sheet, so the theme is defined once. */
 function colourOf(name: string): string {
   const probe = document.body.appendChild(document.createElement('span'));
@@ -40,7 +43,7 @@ export function mapLook(isCrowded: boolean, emphasis: () => number): StylesheetJ
         height: 18,
         color: text,
         'background-color': colourOf('switch'),
-        'font-size': 12,
+        'font-size': isCrowded ? 12 : () => 12 * Math.min(emphasis(), MAX_NAME_EMPHASIS),
         'text-valign': 'bottom',
         'text-margin-y': 5,
         'text-wrap': 'ellipsis',
