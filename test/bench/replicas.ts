@@ -12,7 +12,7 @@ import { eventually } from '../harness/until.ts';
 import { inTurn, rounded, spread, type Row } from './figures.ts';
 
 const FRAMES = 100_000;
-const SECRET = 'the master secret of the replica benchmark';
+const SECRET = 'the-master-secret-of-the-replica-benchmark';
 
 function publishFrames(bus: Bus): Promise<number> {
   const frames = new DiscoveryFrames(new Keyring(SECRET));

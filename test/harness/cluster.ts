@@ -33,7 +33,7 @@ export class Cluster {
       LINKVET_NATS_URL: nats.urls.join(),
       LINKVET_NATS_REPLICAS: String(nodes),
       LINKVET_DATABASE_URL: database.serviceUrl,
-      LINKVET_MASTER_SECRET: 'the master secret of the cluster under test',
+      LINKVET_MASTER_SECRET: 'the-master-secret-of-the-cluster-under-test',
       LINKVET_TOKEN: TOKEN,
       ...settings,
     });
