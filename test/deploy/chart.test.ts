@@ -143,7 +143,10 @@ describe('the chart', () => {
       const settings = parse(named(production, 'ConfigMap', `linkvet-${service}`).data['linkvet.yaml']);
       const flags = Object.entries(settings).map(([key, value]) => (value === true ? `--${key}` : `--${key}=${value}`));
       const command = addSettingFlags(new Command().exitOverride(), FLAG_KEYS).parse(flags, { from: 'user' });
-      return (await loadSettings(command)).settings;
+      const { env } = named(production, 'Deployment', `linkvet-${service}`).spec.template.spec.containers[0];
+      const secrets = env.flatMap(({ name }: Manifest) => /^(LINKVET_\w+)_FILE$/.exec(name)?.[1] ?? []);
+      const variables = Object.fromEntries(secrets.map((name: string) => [name, name.repeat(3)]));
+      return (await loadSettings(command, { ...variables, LINKVET_NATS_USER: service })).settings;
     };
     expect(await load('edge')).toMatchObject({ guard: { port: 6653 }, tlsCa: '/etc/linkvet/tls/ca.crt' });
     expect(await load('recorder')).toMatchObject({
