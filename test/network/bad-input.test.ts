@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { linear } from '@linkvet/lab';
+import { linear, portId, ryuDiscoveryFrame } from '@linkvet/lab';
 import { freePort } from '@linkvet/local-stack';
-import { decode, encode, Framer, hello, type Message } from '@linkvet/openflow';
+import { decode, encode, Framer, hello, output, Port, type Message } from '@linkvet/openflow';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { eventually, Trial } from '../harness/index.ts';
 
@@ -44,6 +44,20 @@ describe('the edge', () => {
       expect(await (await fetch(`http://${metrics}/metrics`)).text()).toMatch(/^linkvet_frames_malformed_total\S* 1$/m),
     );
     expect(await trial.api.alerts()).toEqual([]);
+  });
+
+  it('accuses a port of a tagged forgery, but not of a doubly tagged one, which the fabric may have carried there', async () => {
+    const [forger, innocent] = [network.hostOn(1), network.hostOn(2)];
+    const forged = ryuDiscoveryFrame(forger.mac, network.toward(1, 2));
+    const tagged = (tags: number) =>
+      Buffer.concat([forged.subarray(0, 12), Buffer.from('81000005'.repeat(tags), 'hex'), forged.subarray(12)]);
+    await trial.lab.tables.addFlows(2, [
+      { instructions: [{ type: 'apply-actions', actions: [output(Port.CONTROLLER)] }] },
+    ]);
+    await trial.lab.hosts.send(innocent, tagged(2));
+    await trial.lab.hosts.send(forger, tagged(1));
+    await eventually(async () => expect(await trial.blocked()).toContain(portId(forger.port)));
+    expect(await trial.api.alerts()).toMatchObject([forger.port]);
   });
 
   it('closes only the connection that sent a malformed message, and says why', async () => {

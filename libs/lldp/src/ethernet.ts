@@ -87,11 +87,15 @@ export function parseMac(mac: string): Buffer {
   return Buffer.from(parts.join(''), 'hex');
 }
 
+export function isTagAt(frame: Uint8Array, offset: number): boolean {
+  const type = uint16At(frame, offset);
+  return type === EtherType.VLAN || type === EtherType.SERVICE_VLAN || type === PRE_STANDARD_SERVICE_VLAN;
+}
+
 function skipTags(frame: Uint8Array): number {
-  for (let offset = ADDRESSES_BYTES; ; offset += TAG_BYTES) {
-    const type = uint16At(frame, offset);
-    if (type !== EtherType.VLAN && type !== EtherType.SERVICE_VLAN && type !== PRE_STANDARD_SERVICE_VLAN) return offset;
-  }
+  let offset = ADDRESSES_BYTES;
+  while (isTagAt(frame, offset)) offset += TAG_BYTES;
+  return offset;
 }
 
 /** OpenFlow takes the type of an 802.3 frame from its SNAP header, so a rule for LLDP matches those frames too. */

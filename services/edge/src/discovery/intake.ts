@@ -1,5 +1,5 @@
 import { linkId, portKey, samePort, type Data, type Port } from '@linkvet/events';
-import { decodeLldp, discoveryPayloadOffset, recogniseDialect } from '@linkvet/lldp';
+import { decodeLldp, discoveryPayloadOffset, isTagAt, recogniseDialect } from '@linkvet/lldp';
 import type { PacketInSummary } from '@linkvet/openflow';
 import { TOKEN_LIFETIME_MS, type Claims } from '@linkvet/token';
 import type { Edge } from '../edge.ts';
@@ -107,10 +107,15 @@ function takeForeign(arrival: Arrival): boolean {
   return true;
 }
 
+/** The trap sees through one tag only. With two, any host can have the fabric carry a frame to any port. */
+function mayHaveBeenForwarded(frame: Buffer): boolean {
+  return isTagAt(frame, 12) && isTagAt(frame, 16);
+}
+
 /** Turns a discovery Packet-In into at most one event, at a rate that no host can raise. */
 export function takeFrame(session: Session, port: SwitchPort, packet: PacketInSummary, receivedAt: number): void {
   const offset = discoveryPayloadOffset(packet.data);
-  if (offset === undefined) return;
+  if (offset === undefined || mayHaveBeenForwarded(packet.data)) return;
   const { bus, frames } = session.edge;
   const seenAt = bus.clock.at(receivedAt);
   countFrame(port, receivedAt);

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Cause, LinkId } from '@linkvet/events';
+import { portFromKey, type Cause, type LinkId } from '@linkvet/events';
 import { PortConfig, type PortMod } from '@linkvet/openflow';
 import { Trouble, troubleOf } from '../trouble.ts';
 import type { Session } from './session.ts';
@@ -99,10 +99,19 @@ export async function restore(session: Session, port: SwitchPort, cause: Cause |
 
 /** Brings back the ports that linkvet shut and, through a crash or a lost connection, never restored. */
 export function restoreOwed(session: Session): Promise<unknown> {
-  const { fabric, owedRestores } = session.edge;
-  const owed = [...session.ports.values()].filter(({ key }) => fabric.shutPorts.has(key) || owedRestores.has(key));
-  for (const { key } of owed) owedRestores.add(key);
-  return Promise.all(owed.map((port) => restore(session, port, null)));
+  const { fabric, owedRestores, reporter } = session.edge;
+  const owed = [...new Set([...fabric.shutPorts, ...owedRestores])].filter((key) => key.startsWith(session.dpid));
+  const restoring = owed.map(async (key) => {
+    const port = session.ports.get(portFromKey(key).port);
+    if (port) {
+      owedRestores.add(key);
+      return restore(session, port, null);
+    }
+    // The port is gone. One that takes its number later, and is shut, was shut by someone else.
+    owedRestores.delete(key);
+    reporter.report({ type: 'port.restored', data: { restored: portFromKey(key) } });
+  });
+  return Promise.all(restoring);
 }
 
 /** Loss of LIVE alone does not count: BFD would report that through a relay too. */
