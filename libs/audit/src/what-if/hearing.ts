@@ -37,7 +37,8 @@ export class Hearing {
     this.hasBackgroundChecks = !listed && policy.verifiers === null && recordedPolicy.verifiers === null;
   }
 
-  outcome(policy: Policy): Outcome {
+  /** `hadOtherChecks`: the evidence was gathered for another set of required verifiers. */
+  outcome(policy: Policy, hadOtherChecks = false): Outcome {
     // The log may hold the verdict of a check that this policy would not have run.
     const wouldRun = ({ verifier }: Verdict): boolean =>
       this.required.includes(verifier) ||
@@ -46,7 +47,9 @@ export class Hearing {
       this.required,
       [...this.verdicts.values()].filter(wouldRun),
     );
-    if (state !== 'pending') {
+    // A verifier may have given up only because another check was about to settle the link.
+    if (state === 'held' && hadOtherChecks) missing.push(...against.map(({ verifier }) => verifier));
+    if (state === 'rejected' || (state !== 'pending' && missing.length === 0)) {
       return { state, reasons: against.map(({ verifier, code, message }) => ({ verifier, code, message })) };
     }
     const message = 'The evidence that it needs was never gathered';

@@ -138,10 +138,14 @@ export class WhatIf {
     if (this.hasDoubtfulIncumbent(record, actual)) linkCase.supposed.verdicts.delete('bidirectional');
 
     const before = linkCase.actual.outcome(actual.policy);
-    const outcome = linkCase.supposed.outcome(this.world.fabric.policy);
+    const hadOtherChecks = !isDeepStrictEqual(
+      linkCase.supposed.required.toSorted(),
+      linkCase.actual.required.toSorted(),
+    );
+    const outcome = linkCase.supposed.outcome(this.world.fabric.policy, hadOtherChecks && record.state !== 'held');
     const isSame =
       outcome.state === 'undetermined'
-        ? isDeepStrictEqual([outcome, linkCase.supposed.required], [before, linkCase.actual.required])
+        ? !hadOtherChecks && isDeepStrictEqual(outcome, before)
         : outcome.state === before.state;
     const summary = `${record.state} ${outcome.state}`;
     if (isSame || outcome.state === record.state || linkCase.reported === summary) return;

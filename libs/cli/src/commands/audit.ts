@@ -33,8 +33,13 @@ function addReplay(program: Command): void {
     .option('--link <LINK>', 'Report only on this link, or on the links at this port')
     .addHelpText(
       'after',
-      `\nA setting that is not given stays as it was recorded. Exits 1 on a difference.\n${MOMENT}`,
+      `\nAny setting of the policy asks what it would have changed. Exits 1 on a difference.\n${MOMENT}`,
     );
+  for (const option of command.options) {
+    if (option.long === '--inventory') option.description = 'Use this inventory throughout (default: as recorded)';
+    else if (option.long !== '--data')
+      option.description = option.description.replace(/\(default: .*/, '(default: as recorded)');
+  }
   addExamples(addJsonFlag(command), {
     'linkvet replay': 'Check that every verdict, decision and command follows from the log',
     'linkvet replay --strict --inventory plan.csv --from 7d': 'What a stricter policy would have done last week',
