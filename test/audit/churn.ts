@@ -25,6 +25,8 @@ export interface Stored {
  * in turn, with an edge that answers at once. Each run gives the same log.
  */
 export class Churn {
+  /** By link: how long a round trip takes, if not 200. */
+  readonly bounceUs = new Map<string, number>();
   private readonly fabric = new Fabric();
   private readonly frames = new DiscoveryFrames(keyring);
   private readonly queue: Unsent[] = [];
@@ -100,7 +102,8 @@ export class Churn {
   private probe(link: string, trains: number): ProbeRun {
     const copies = { near: [1, 3, 5, 7], far: [0, 2, 4, 6], resized: 0 };
     const train = { from: endsOf(link)[0], bounces: 4, sizeBytes: 1514, ...copies };
-    const times = { firstUs: 500, lastUs: 1_100, controlRttUs: 300 };
+    const bounceUs = this.bounceUs.get(link) ?? 200;
+    const times = { firstUs: 300 + bounceUs, lastUs: 300 + 4 * bounceUs, controlRttUs: 300 };
     const quiet = { ruleHits: null, answerUs: 500, otherBytesPerSecond: null };
     return { link, trains: Array.from({ length: trains }, () => ({ ...train, ...times })), ...quiet };
   }

@@ -1,3 +1,4 @@
+import { requiredVerifiers, weigh } from '@linkvet/arbiter';
 import { replayLog, type ReplayOptions } from '@linkvet/audit';
 import { PARTITIONS, RULES_VERSION } from '@linkvet/decider';
 import { deriveId, stamp, type Event } from '@linkvet/events';
@@ -116,4 +117,20 @@ test('reports only on the range and the links asked for', async () => {
   const results = await Promise.all(limits.map((limit) => replay(changed, limit)));
   expect(results.map(({ differenceCount }) => differenceCount)).toEqual([1, 0, 0, 1, 0]);
   expect(results[0]!.events).toBe(1);
+});
+
+test.each([
+  ['a floor that admits a slow link cannot say how its flap would have gone', 50_000, 1_000_000, 'rejected'],
+  ['a floor that doubts a link needs probes that were never sent', 550, 250, 'verified'],
+])('%s', async (_name, bounceUs, latencyFloorUs, recorded) => {
+  const churn = new Churn(8);
+  const link = cable(8, 8);
+  churn.bounceUs.set(link, bounceUs);
+  const whatIf = { policy: { latencyFloorUs }, arbitration: { requiredVerifiers, weigh } };
+  const { differences } = await replay(
+    [...churn.events(500)].map(({ event }) => event),
+    { whatIf },
+  );
+  expect(differences[0]).toMatchObject({ link, recorded, whatIf: 'undetermined' });
+  expect(differences.filter((each) => each.link !== link)).toEqual([]);
 });

@@ -135,7 +135,13 @@ test('a link that is no longer listed is still explained', async () => {
   const { api, owner } = await start();
   await append(owner, [later({ type: 'link.forgotten', data: { link: LINK, message: 'Gone' } }, 'arbiter')]);
   const explanation = explanationSchema.parse(await api.get('/v1/links/0x1:1/explain?include=events'));
-  expect(explanation).toMatchObject({ id: LINK, state: 'forgotten', message: 'Gone', latency: { bounceUs: 200 } });
+  expect(explanation).toMatchObject({
+    id: LINK,
+    state: 'forgotten',
+    message: 'Gone',
+    latency: { bounceUs: 200, baselineUs: 200, fenceUs: 600 },
+  });
+  expect(new Set(explanation.latency!.samples.map(({ bounceUs }) => bounceUs))).toEqual(new Set([200]));
   expect(explanation.timeline[0]!.event).toMatchObject({ type: 'frame.seen' });
   expect(await api.get(`/v1/links/${LINK}/explain?at=${events.length}`)).toMatchObject({ state: 'verified' });
   expect(await api.get('/v1/links/0x9:1/explain')).toMatchObject({ status: 404 });

@@ -4,14 +4,15 @@ import { eventually, Trial } from '../harness/index.ts';
 import { MASTER_SECRET } from './churn.ts';
 
 const network = linear(4);
-const [fastA, fastB, slowA, slowB] = [1, 4, 2, 3].map((dpid) => network.hostOn(dpid));
+const [fastA, fastB, oneWayA, oneWayB] = [1, 4, 2, 3].map((dpid) => network.hostOn(dpid));
 const flooder = network.addHost(1);
 const between = (a: number, b: number): string => linkId(network.toward(a, b), network.toward(b, a));
 
 export const CABLES = [between(1, 2), between(2, 3), between(3, 4)] as const;
 /** As fast as a cable, so only `port-flap` catches it. */
 export const FAST_RELAY = linkId(fastA!.port, fastB!.port);
-export const SLOW_RELAY = linkId(slowA!.port, slowB!.port);
+/** `bidirectional` catches it before any probe or flap. */
+export const ONE_WAY_RELAY = linkId(oneWayA!.port, oneWayB!.port);
 export const FLOODED: Port = flooder.port;
 
 export function startStory(): Promise<Trial> {
@@ -26,11 +27,11 @@ export async function playStory(trial: Trial): Promise<void> {
     eventually(async () => expect(await trial.blocked()).toContain(`${dpid}:${port}`));
   await trial.settle();
 
-  const slow = await attacks.relay(slowA!, slowB!, { delayMs: 10 });
-  await attacks.bounce([slowA!, slowB!]);
-  await trial.reaches(SLOW_RELAY, 'rejected');
-  await untilBlocked(slowA!.port);
-  await slow.stop();
+  const oneWay = await attacks.relay(oneWayA!, oneWayB!, { oneWay: true });
+  await attacks.bounce([oneWayA!, oneWayB!]);
+  await trial.reaches(ONE_WAY_RELAY, 'rejected');
+  await untilBlocked(oneWayB!.port);
+  await oneWay.stop();
 
   const fast = await attacks.splice(fastA!, fastB!);
   await attacks.bounce([fastA!, fastB!]);
