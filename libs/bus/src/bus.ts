@@ -1,7 +1,13 @@
 import { setMaxListeners } from 'node:events';
 import type { Service } from '@linkvet/events';
 import { messageOf, type Telemetry } from '@linkvet/telemetry';
-import { jetstream, jetstreamManager, type JetStreamClient, type JetStreamManager } from '@nats-io/jetstream';
+import {
+  jetstream,
+  jetstreamManager,
+  type JetStreamClient,
+  type JetStreamManager,
+  type StreamInfo,
+} from '@nats-io/jetstream';
 import { connect, type ConnectionOptions, type NatsConnection } from '@nats-io/transport-node';
 import { BusClock } from './clock.ts';
 import { Outbox } from './outbox.ts';
@@ -62,6 +68,7 @@ export class Bus {
   readonly admin: JetStreamManager;
   /** Tells this stream from one that replaced it, whose sequence numbers start again. */
   readonly streamId: string;
+  readonly streamMaxBytes: number;
   private readonly closing = new AbortController();
   private readonly outboxes = new Map<Service, Outbox>();
   private readonly reconnectListeners = new Set<() => void>();
@@ -73,11 +80,11 @@ export class Bus {
     const nats = await persist('connect to NATS', context, () => connect(settings));
     try {
       const admin = await jetstreamManager(nats, { checkAPI: false, timeout: REQUEST_TIMEOUT_MS });
-      const { created } = await persist('find the streams, which the recorder creates', context, async () => {
+      const stream = await persist('find the streams, which the recorder creates', context, async () => {
         if (options.provision) await provisionStreams(admin, options.provision);
         return admin.streams.info(EVENT_STREAM);
       });
-      const bus = new Bus(options, nats, admin, created);
+      const bus = new Bus(options, nats, admin, stream);
       await persist('read the clock of the bus', context, () => bus.calibrate());
       void bus.watchConnection();
       void bus.keepCalibrated();
@@ -92,14 +99,15 @@ export class Bus {
     { name, telemetry }: BusOptions,
     nats: NatsConnection,
     admin: JetStreamManager,
-    streamId: string,
+    stream: StreamInfo,
   ) {
     this.name = name;
     this.telemetry = telemetry;
     this.nats = nats;
     this.admin = admin;
     this.jetStream = jetstream(nats, { timeout: REQUEST_TIMEOUT_MS });
-    this.streamId = streamId;
+    this.streamId = stream.created;
+    this.streamMaxBytes = stream.config.max_bytes;
     setMaxListeners(0, this.signal);
   }
 

@@ -60,8 +60,8 @@ describe('the runtime on real NATS', () => {
     return connected;
   }
 
-  async function replica(replicaOf?: string): Promise<RunningDeciders & { bus: Bus }> {
-    const own = await connect();
+  async function replica(replicaOf?: string, maxBytes?: number): Promise<RunningDeciders & { bus: Bus }> {
+    const own = await connect(maxBytes);
     const running = await runDeciders({ bus: own, deciders: [adder], replicaOf });
     cleanUps.push(() => running.stop());
     await vi.waitFor(() => expect(running.isReady()).toBe(true), PATIENCE);
@@ -133,6 +133,17 @@ describe('the runtime on real NATS', () => {
     countAll();
     await nats.nodes[0]!.start();
     await expectAll(['1', '2']);
+  });
+
+  it('saves snapshots often enough that a small stream can be trimmed before it fills', async () => {
+    await replica(undefined, 2 ** 18);
+    const totals = Array.from({ length: 20 }, (_, index) => String(index + 1));
+    for (const rounds of totals.keys()) {
+      countAll();
+      await expectAll(totals.slice(0, rounds + 1));
+      await tidyBus(bus, await bus.head());
+    }
+    expect((await bus.admin.streams.info(EVENT_STREAM)).state.first_seq).toBeGreaterThan(1);
   });
 
   it('trims the stream, never past what is recorded, and recovers from the snapshots that are left', async () => {

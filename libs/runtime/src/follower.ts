@@ -20,7 +20,7 @@ export interface Listener {
   /** Called when `event` has been applied to the fabric. */
   onEvent?(event: Event, sequence: number): void;
   /** Called after the last event of a message. Reading waits for a promise. */
-  onMessage?(): Promise<unknown> | undefined;
+  onMessage?(length: number): Promise<unknown> | undefined;
 }
 
 export function checkFormat({ format }: { format: number }): void {
@@ -86,7 +86,7 @@ export class Follower {
       }
       this.advance(message.sequence);
       backlog.set(message.pending);
-      const backPressure = listener.onMessage?.();
+      const backPressure = listener.onMessage?.(message.text.length);
       if (backPressure) await backPressure;
     }
   }

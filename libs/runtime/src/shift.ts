@@ -8,6 +8,8 @@ import { Tally } from './tally.ts';
 import { Timers } from './timers.ts';
 
 const SNAPSHOT_INTERVAL_MS = 30_000;
+/** The stream is trimmed only up to a snapshot, so it must not be able to fill between two. */
+const SNAPSHOT_STREAM_SHARE = 1 / 8;
 const HANDOVER_MS = 2_000;
 const MAX_UNSENT_EVENTS = 10_000;
 
@@ -25,6 +27,7 @@ export class Shift {
   private readonly outputCounts = new Map<string, number>();
   private sequence = 0;
   private savedSequence: number;
+  private unsavedBytes = 0;
   private current = false;
 
   static async begin(
@@ -95,7 +98,11 @@ export class Shift {
           types: this.engine.eventTypes,
           beforeEvent: (event, sequence) => (sequence > this.head ? tally.count(event) : undefined),
           onEvent: (event, sequence) => this.decide(event, sequence),
-          onMessage: () => (this.isCongested() ? Promise.race([this.flushed(), stopped]) : undefined),
+          onMessage: (length) => {
+            this.unsavedBytes += length;
+            if (this.unsavedBytes > this.bus.streamMaxBytes * SNAPSHOT_STREAM_SHARE) void this.save();
+            return this.isCongested() ? Promise.race([this.flushed(), stopped]) : undefined;
+          },
         },
         signal,
       );
@@ -139,6 +146,7 @@ export class Shift {
 
   private async save(): Promise<void> {
     const { sequence } = this.follower;
+    this.unsavedBytes = 0;
     if (sequence <= this.savedSequence || this.partitions.length === 0 || !this.bus.isConnected) return;
     const snapshots: [owner: string, json: string][] = [];
     // One writer is enough for the fabric, which is the same everywhere.
