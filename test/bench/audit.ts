@@ -1,10 +1,8 @@
-// The recorder against plain inserts, and the speed and memory of reading the log.
-// npm run build && npx tsx test/bench/audit.ts [EVENTS...]
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Bus } from '@linkvet/bus';
-import { startThrowawayNats, startThrowawayPostgres } from '@linkvet/local-stack';
+import { startThrowawayNats, startThrowawayPostgres, type ThrowawayPostgres } from '@linkvet/local-stack';
 import { startRecorder } from '@linkvet/recorder';
 import { Database, readHead } from '@linkvet/store';
 import { createTelemetry } from '@linkvet/telemetry';
@@ -12,14 +10,12 @@ import { median } from 'simple-statistics';
 import { Churn, keyring, MASTER_SECRET, type Stored } from '../audit/churn.ts';
 import { append, createLog } from '../audit/logs.ts';
 import { runCli } from '../harness/cli.ts';
+import { inTurn, rounded, spread, type Row } from './figures.ts';
 
 const SWITCHES = 100;
-const ROUNDS = 3;
+const LENGTHS = [100_000, 1_000_000] as const;
 const ROWS_PER_INSERT = 2_000;
 const REPORT_MEMORY = `--import=data:text/javascript,process.on('exit',()=>console.error(process.resourceUsage().maxRSS))`;
-
-const lengths = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [100_000, 1_000_000];
-const postgres = await startThrowawayPostgres({ durable: true });
 
 async function perSecond(count: number, work: () => Promise<unknown>): Promise<number> {
   const startedAt = performance.now();
@@ -27,7 +23,7 @@ async function perSecond(count: number, work: () => Promise<unknown>): Promise<n
   return Math.round((count * 1000) / (performance.now() - startedAt));
 }
 
-async function plainRate(events: Stored[]): Promise<number> {
+async function plainRate(postgres: ThrowawayPostgres, events: Stored[]): Promise<number> {
   const database = new Database((await postgres.createDatabase()).ownerUrl);
   await database.rows('CREATE TABLE plain (position bigint PRIMARY KEY, body text NOT NULL)');
   return perSecond(events.length, async () => {
@@ -40,7 +36,7 @@ async function plainRate(events: Stored[]): Promise<number> {
 }
 
 /** How fast it works off a backlog on the bus: read, validate, hash, seal, insert. */
-async function recorderRate(events: Stored[]): Promise<number> {
+async function recorderRate(postgres: ThrowawayPostgres, events: Stored[]): Promise<number> {
   const [nats, { serviceUrl: databaseUrl }] = await Promise.all([startThrowawayNats(), createLog(postgres)]);
   const provision = { replicas: 1, maxBytes: 2 ** 30 };
   const bus = await Bus.connect({ url: nats.url, name: 'bench', telemetry: createTelemetry('warn'), provision });
@@ -64,28 +60,33 @@ async function recorderRate(events: Stored[]): Promise<number> {
   }
 }
 
-async function benchRecorder(): Promise<void> {
-  const events = [...new Churn(SWITCHES).events(Math.min(...lengths))];
-  const rounds: [number, number][] = [];
-  while (rounds.length < ROUNDS) rounds.push([await plainRate(events), await recorderRate(events)]);
-  const [plain, recorder] = [median(rounds.map(([rate]) => rate)), median(rounds.map(([, rate]) => rate))];
+async function recording(postgres: ThrowawayPostgres): Promise<Row> {
+  const events = [...new Churn(SWITCHES).events(LENGTHS[0])];
+  const [recorder, plain] = await inTurn(
+    () => recorderRate(postgres, events),
+    () => plainRate(postgres, events),
+  );
   const bytes = Math.round(events.reduce((sum, { body }) => sum + body.length, 0) / events.length);
-  const ratio = Number((recorder / plain).toFixed(2));
-  console.table([
-    { events: events.length, 'bytes each': bytes, 'plain rows/s': plain, 'recorder events/s': recorder, ratio },
-  ]);
+  const ratio = median(recorder!) / median(plain!);
+  return {
+    measure: `Recorder, events of ${bytes} bytes`,
+    figure: `${spread(recorder!, 'events/s')}: ${rounded(ratio)} x`,
+    reference: `plain inserts: ${spread(plain!, 'rows/s')}`,
+    target: 'at least 0.5 x',
+    met: ratio >= 0.5,
+  };
 }
 
 /** The built commands, each in a process of its own. The times include its start. */
-async function benchCommands(length: number, folder: string): Promise<object[]> {
+async function reading(postgres: ThrowawayPostgres, length: number, folder: string): Promise<Row[]> {
   const { ownerUrl, serviceUrl } = await createLog(postgres);
   const database = new Database(ownerUrl);
   await append(database, new Churn(SWITCHES).events(length));
   const { position: events } = await readHead(database).finally(() => database.close());
   const file = join(folder, `${length}.jsonl`);
   const env = { LINKVET_DATABASE_URL: serviceUrl, LINKVET_MASTER_SECRET: MASTER_SECRET, NODE_OPTIONS: REPORT_MEMORY };
-  const rows: object[] = [];
-  for (const command of ['replay', 'replay --no-strict', 'log verify', 'log export FILE', 'replay --file FILE']) {
+  const rows: Row[] = [];
+  for (const command of ['replay', 'log verify', 'log export FILE', 'replay --file FILE']) {
     let peakKiB = NaN;
     const rate = await perSecond(events, async () => {
       const { code, stdout, stderr } = await runCli(
@@ -95,15 +96,25 @@ async function benchCommands(length: number, folder: string): Promise<object[]> 
       if (code !== 0) throw new Error(`${command} exited with ${code}: ${stdout}${stderr}`);
       peakKiB = Number(stderr);
     });
-    rows.push({ command, events, 'events/s': rate, 'peak MiB': Math.round(peakKiB / 1024) });
+    rows.push({
+      measure: `${command}, ${length.toLocaleString('en')} events`,
+      figure: `${rounded(rate)} events/s, ${Math.round(peakKiB / 1024)} MB`,
+      ...(command === 'replay' && { target: '100,000 events/s', met: rate >= 100_000 }),
+    });
   }
   return rows;
 }
 
-const folder = await mkdtemp(join(tmpdir(), 'linkvet-bench-'));
-try {
-  await benchRecorder();
-  for (const length of lengths) console.table(await benchCommands(length, folder));
-} finally {
-  await Promise.all([postgres.close(), rm(folder, { recursive: true })]);
+export async function auditing(): Promise<Row[]> {
+  const [postgres, folder] = [
+    await startThrowawayPostgres({ durable: true }),
+    await mkdtemp(join(tmpdir(), 'linkvet-bench-')),
+  ];
+  try {
+    const rows = [await recording(postgres)];
+    for (const length of LENGTHS) rows.push(...(await reading(postgres, length, folder)));
+    return rows;
+  } finally {
+    await Promise.all([postgres.close(), rm(folder, { recursive: true })]);
+  }
 }
