@@ -43,7 +43,8 @@ function unpack(bytes: Buffer, epoch: number): Claims {
 
 function mask(bytes: Buffer, hidingKey: Buffer, tag: Buffer): Buffer {
   const stream = hmac(hidingKey, tag);
-  return Buffer.from(bytes.map((byte, index) => byte ^ stream.readUInt8(index)));
+  for (let index = 0; index < bytes.length; index++) stream[index] = stream.readUInt8(index) ^ bytes.readUInt8(index);
+  return stream.subarray(0, bytes.length);
 }
 
 /**
