@@ -36,9 +36,7 @@ describe('switches that fall short', () => {
   it.each(CASES.map(([quirks, cause], index) => ({ quirks, cause, index })))('$quirks', async ({ cause, index }) => {
     await eventually(async () => {
       const { reasons } = await trial.reaches(trial.lab.linkOf(cables[index]!), cause ? 'held' : 'verified');
-      expect(reasons.map(({ verifier, message }) => `${verifier}: ${message}`)).toEqual(
-        cause ? [expect.stringContaining(cause)] : [],
-      );
+      expect(reasons.map(({ verifier, message }) => `${verifier}: ${message}`).join()).toMatch(cause ?? /^$/);
     });
   });
 

@@ -38,6 +38,11 @@ function fenceFor(
   return isRough ? Math.min(baseline.fenceUs, fenceAbove(referenceUs, fabric)) : baseline.fenceUs;
 }
 
+/** A link below this is as slow as its reference, which is to say that both are under load. */
+function loadFenceUs({ hardRounds, vouched, referenceBestUs }: Inquiry): number {
+  return hardRounds >= 2 && vouched === 0 ? 1.5 * (referenceBestUs ?? 0) : 0;
+}
+
 /**
  * Under load no figure means much, and a real link must still come up. So it only has to be no slower than its
  * switches or its reference are at that moment. It is judged again once the network is quiet.
@@ -52,8 +57,7 @@ function provisionalFenceUs(
   if (link.state === 'verified') return 0;
   if (baseline?.source !== 'settled' && fabric.links.pendingCount > THRONG) return 2 * run.answerUs;
   // A host can cause load to hide behind, so outside a cold start this needs the flap to back it.
-  const isBacked = link.required.includes('port-flap') && inquiry.hardRounds >= 2 && inquiry.vouched === 0;
-  return isBacked && inquiry.referenceBestUs !== null ? 1.5 * inquiry.referenceBestUs : 0;
+  return link.required.includes('port-flap') ? loadFenceUs(inquiry) : 0;
 }
 
 function mustWait(link: LinkRecord, baseline: Baseline | undefined, waitedMs: number): boolean {
@@ -106,7 +110,9 @@ export function judgeRound(
   if (isWaiting) return { inquiry };
   const delaysFlap =
     awaits(link, 'port-flap') && fabric.links.pendingCount <= THRONG && now - inquiry.startedAt > YIELD_TO_FLAP_MS;
-  const isExhausted = inquiry.hardRounds >= MAX_HARD_ROUNDS || inquiry.rounds >= MAX_ROUNDS || delaysFlap;
+  // A link in service can wait for a better moment, and more probes would only add to the load.
+  const canWait = link.state === 'verified' && bestUs !== null && bestUs <= loadFenceUs(inquiry);
+  const isExhausted = inquiry.hardRounds >= MAX_HARD_ROUNDS || inquiry.rounds >= MAX_ROUNDS || delaysFlap || canWait;
   return {
     inquiry,
     finding: conviction(link.link, inquiry, numbers, now) ?? (isExhausted ? doubt(inquiry, numbers) : undefined),

@@ -8,7 +8,9 @@ import { judgeRound } from './judge.ts';
 import { hasShifted, isPeriodic, isQuiet, pauseBeforeNextRoundMs, probeRequest, refreshDelayMs } from './probing.ts';
 
 const ANSWER_TIMEOUT_MS = 10_000;
-const LONGEST_DOUBT_MS = 900_000;
+/** A link that cannot be timed, as on a switch that refuses the probe rule, goes back to the usual period. */
+const MAX_DOUBTS = 8;
+const LONGEST_DOUBT_MS = 60_000;
 const MAX_POSTPONEMENTS = 8;
 /** A link's figure is the lowest of this many periodic samples, so only a lasting change can raise it. */
 const SAMPLES_KEPT = 4;
@@ -20,7 +22,7 @@ interface Timing {
   ticket?: string;
   samplesUs: number[];
   refreshes: number;
-  /** Inconclusive inquiries since the last refresh. */
+  /** Inconclusive inquiries in a row. */
   doubts: number;
   postponements: number;
   wakeAt?: number | null;
@@ -83,8 +85,9 @@ function conclude(state: Inquiring, link: LinkRecord, finding: Finding, context:
     events.push(alert('latency', endsOf(link.link)[0], { code: 'latency-shifted', message, link: link.link }));
   }
   // Until a refresh has shown the link to be fast, it is tried again soon.
-  const isDone = purpose === 'refresh' && (finding.outcome !== 'inconclusive' || isPeriodic(state.refreshes));
-  const doubts = isDone ? 0 : state.doubts + Number(finding.outcome === 'inconclusive');
+  const isDoubted = finding.outcome === 'inconclusive' && state.doubts < MAX_DOUBTS;
+  const isDone = purpose === 'refresh' && !isDoubted;
+  const doubts = isDoubted && link.state === 'verified' ? state.doubts + 1 : 0;
   return {
     state: rest({ ...state, samplesUs, doubts, refreshes: state.refreshes + Number(isDone) }, link, context),
     events,
@@ -148,7 +151,7 @@ export const latency: Decider<Timing> = {
       keys: byLink,
       decide(state = UNTIMED, { data }, context) {
         const link = context.fabric.links.get(data.link);
-        return link?.state === 'verified' && !state.inquiry && hasShifted(data)
+        return link?.state === 'verified' && !state.inquiry && state.doubts === 0 && hasShifted(data)
           ? inquire(state, 'shift', link, context)
           : { state };
       },
