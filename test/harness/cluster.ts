@@ -72,11 +72,13 @@ export class Cluster {
     return replica;
   }
 
-  ready({ service, metrics, output }: Replica): Promise<void> {
-    return eventually(async () => {
-      if ((await statusOf(metrics, '/readyz')) !== 200)
-        throw new Error(`${service} is not ready: ${output.stderr.slice(-2_000)}`);
-    }, 120_000);
+  async ready({ service, metrics, output, child }: Replica): Promise<void> {
+    const check = async () => {
+      const status = child.exitCode === null && (await statusOf(metrics, '/readyz').catch(() => 0));
+      if (status !== 200) throw new Error(`${service} is not ready: ${output.stderr.slice(-2_000)}`);
+    };
+    await eventually(() => child.exitCode ?? check(), 120_000);
+    if (child.exitCode !== null) await check();
   }
 
   /** Gives the exit code. */

@@ -1,4 +1,3 @@
-import { randomInt } from 'node:crypto';
 import { connect, createServer } from 'node:net';
 
 export const LOOPBACK = '127.0.0.1';
@@ -9,9 +8,12 @@ const LAST_PORT = 32_000;
 const MAX_ATTEMPTS = 100;
 const PROBE_TIMEOUT_MS = 2000;
 
+// A port is free until its server starts, so no process gives one out twice, and each has a stretch of its own.
+let nextPort = process.pid * 97;
+
 export async function freePort(): Promise<number> {
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-    const port = randomInt(FIRST_PORT, LAST_PORT);
+    const port = FIRST_PORT + (nextPort++ % (LAST_PORT - FIRST_PORT));
     if (await isFree(port)) return port;
   }
   throw new Error(`cannot listen on ${LOOPBACK}: is the loopback interface up?`);

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   decode,
   describeError,
@@ -11,12 +12,13 @@ import {
 } from '@linkvet/openflow';
 import type { Message, MessageOf, MessageType } from '@linkvet/openflow';
 import { Trouble } from '../trouble.ts';
+import { RoundTrips } from './round-trips.ts';
 import { Wire, type WireListener } from './wire.ts';
 
 const REQUEST_TIMEOUT_MS = 8_000;
+const CALIBRATION_GAP_MS = 200;
 const KEEP_ALIVE_MS = 5_000;
 const SILENT_PERIODS_TO_CLOSE = 3;
-const RTT_WINDOW_MS = 600_000;
 const UNASKED: ReadonlySet<MessageType> = new Set(['hello', 'packet-in', 'port-status', 'flow-removed']);
 
 /** Transaction ids from here up are those of the guarded controller's requests. */
@@ -30,6 +32,7 @@ interface Pending {
 /** A connection to a switch: requests with their replies, keep-alive, and the round trip of the channel. */
 export class Channel {
   readonly wire: Wire;
+  readonly roundTrips = new RoundTrips();
   /** Gets every message that is not the answer to a request of this channel. */
   listener: WireListener;
   private readonly pending = new Map<number, Pending>();
@@ -37,7 +40,6 @@ export class Channel {
   private readonly keepAlive: NodeJS.Timeout;
   private xid = 0;
   private silentPeriods = 0;
-  private rtt = { currentMs: Infinity, previousMs: Infinity, since: performance.now() };
 
   constructor(socket: Socket, listener: WireListener) {
     this.listener = listener;
@@ -50,12 +52,6 @@ export class Channel {
       },
     });
     this.keepAlive = setInterval(() => this.checkAlive(), KEEP_ALIVE_MS);
-  }
-
-  /** The shortest round trip of late. Longer ones only show load. */
-  get controlRttMs(): number {
-    const shortest = Math.min(this.rtt.currentMs, this.rtt.previousMs);
-    return shortest === Infinity ? 0 : shortest;
   }
 
   nextXid(): number {
@@ -85,7 +81,7 @@ export class Channel {
         if (result instanceof Trouble) return reject(result);
         if (result.type === 'error')
           return reject(new Trouble(`The switch refused a ${message.type}: ${describeError(result)}`));
-        this.noteRoundTrip(receivedAt - sentAt, receivedAt);
+        this.roundTrips.note(receivedAt - sentAt, receivedAt);
         resolve(result as MessageOf<Reply>);
       };
       // After a pause of this process, timers run before reads. The answer may be waiting in the socket.
@@ -94,6 +90,15 @@ export class Channel {
       this.pending.set(xid, { expected, settle });
       this.send(message, xid);
     });
+  }
+
+  async echo(timeoutMs?: number): Promise<void> {
+    await this.request({ type: 'echo-request', data: Buffer.alloc(0) }, 'echo-reply', timeoutMs);
+  }
+
+  /** Takes samples of the round trip until there are enough. */
+  async calibrate(): Promise<void> {
+    while (!this.roundTrips.isKnown) await sleep(CALIBRATION_GAP_MS, undefined, { ref: false }).then(() => this.echo());
   }
 
   async barrier(): Promise<void> {
@@ -137,15 +142,9 @@ export class Channel {
     if (assembly.status === 'too-large') pending.settle(new Trouble(assembly.reason), receivedAt);
   }
 
-  private noteRoundTrip(ms: number, now: number): void {
-    if (now - this.rtt.since > RTT_WINDOW_MS) this.rtt = { currentMs: ms, previousMs: this.rtt.currentMs, since: now };
-    else this.rtt.currentMs = Math.min(this.rtt.currentMs, ms);
-  }
-
   /** Counts periods, not time, so that a pause of this process does not pass for silence of the switch. */
   private checkAlive(): void {
     if (this.silentPeriods++ >= SILENT_PERIODS_TO_CLOSE) return this.wire.close('the switch stopped answering');
-    if (this.silentPeriods > 1)
-      this.request({ type: 'echo-request', data: Buffer.alloc(0) }, 'echo-reply').catch(() => undefined);
+    if (this.silentPeriods > 1) this.echo().catch(() => undefined);
   }
 }

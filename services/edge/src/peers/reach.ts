@@ -16,8 +16,7 @@ type Call = { operation: 'echo' } | { operation: string; port: number; args: unk
 type Answer = { result: unknown } | { trouble: string };
 
 async function echoes({ channel }: Session): Promise<boolean> {
-  const reply = channel.request({ type: 'echo-request', data: Buffer.alloc(0) }, 'echo-reply', ECHO_TIMEOUT_MS);
-  return reply.then(
+  return channel.echo(ECHO_TIMEOUT_MS).then(
     () => true,
     () => false,
   );

@@ -68,6 +68,7 @@ function open(edge: Edge, greeting: Greeting): void {
   edge.log.info({ dpid, peer: peerOf(greeting.channel.wire.socket), ports: session.ports.size }, 'switch connected');
   session.open();
   session.background(restoreOwed(session));
+  session.background(session.channel.calibrate());
   // The last decisions stay in force, even if the enforcer cannot be heard.
   const lastRules = edge.fabric.switches.get(dpid)?.rules;
   if (lastRules) session.background(session.rules.install(lastRules, null));

@@ -148,7 +148,7 @@ export class Bouncer {
     const [ruleHits] = await Promise.all([counting, channel.barrier()]).finally(() =>
       this.armed.delete(nameOf(port, probe)),
     );
-    return { copies, ruleHits, controlRttUs: Math.round(channel.controlRttMs * 1000) };
+    return { copies, ruleHits, controlRttUs: Math.round(channel.roundTrips.shortestMs * 1000) };
   }
 
   /** Whether the packet is one of linkvet's probes, wanted or stray. */
