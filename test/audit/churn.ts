@@ -126,7 +126,7 @@ export class Churn {
       const run = this.probe(data.link, data.trains);
       return reply({ type: 'probe.observed', data: { ...asked, run, reference, discoveryCrosses: null } });
     }
-    const followed = { packetsPerSecond: 0, farDownMs: 3, farStayedDown: true, upMs: 3, returned: true };
+    const followed = { packetsPerSecond: 0, answerMs: 1, farDownMs: 3, farStayedDown: true, upMs: 3, returned: true };
     reply({ type: 'flap.observed', data: { ...asked, shut: data.shut ?? endsOf(data.link)[0], ...followed } });
   }
 }

@@ -30,7 +30,7 @@ export class Churn {
       await this.lab.unplug(cable);
       await sleep(30);
       await this.lab.plug(cable);
-      await sleep(300);
+      await sleep(600);
     }
   }
 }

@@ -20,7 +20,7 @@ import { Ledger } from './ledger.ts';
 const RESUMES_WITHIN_MS = 10_000;
 /** Short blocks, so that the attackers are judged again and again. */
 const POLICY = {
-  LINKVET_SWEEP_INTERVAL: '1s',
+  LINKVET_SWEEP_INTERVAL: '2s',
   LINKVET_FLAP_TIMEOUT: '500ms',
   LINKVET_BLOCK_DURATION: '3s',
   LINKVET_BLOCK_MAX_DURATION: '3s',

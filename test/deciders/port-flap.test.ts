@@ -17,7 +17,15 @@ const TROUBLE: Flap = { trouble: 'The switch refused a port-mod', shut: null };
 
 function answer(scene: Scene, flap: Flap) {
   const { link, attempt, ticket, shut } = scene.last('flap.requested');
-  const usual = { trouble: null, packetsPerSecond: 0, farDownMs: 4, farStayedDown: true, upMs: 6, returned: true };
+  const usual = {
+    trouble: null,
+    packetsPerSecond: 0,
+    answerMs: 2,
+    farDownMs: 4,
+    farStayedDown: true,
+    upMs: 6,
+    returned: true,
+  };
   scene.emit('flap.observed', { link, attempt, ticket, shut: shut ?? a, ...usual, ...flap });
   scene.wait(500);
 }
@@ -25,6 +33,7 @@ function answer(scene: Scene, flap: Flap) {
 describe('port-flap', () => {
   it.each<[string, Flap[], string]>([
     ['a cable', [PROMPT], 'carrier-follows'],
+    ['a cable between switches under load', [{ answerMs: 150, farDownMs: 300, upMs: 200 }], 'carrier-follows'],
     ['slow hardware', [SLOW, SLOW], 'carrier-follows'],
     ['media that pass loss of carrier one way', [IGNORED, PROMPT, PROMPT], 'carrier-follows'],
     ['a relay', [IGNORED, IGNORED], 'carrier-independent'],

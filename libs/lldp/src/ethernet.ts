@@ -76,15 +76,14 @@ export function encodeEthernet({ destination, source, tags, etherType, payload }
 }
 
 export function formatMac(bytes: Buffer): string {
-  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join(':');
+  return bytes.toString('hex').replace(/..(?!$)/g, '$&:');
 }
 
 export function parseMac(mac: string): Buffer {
-  const parts = mac.split(':');
-  if (parts.length !== 6 || !parts.every((part) => /^[\da-f]{2}$/i.test(part))) {
+  if (!/^[\da-f]{2}(?::[\da-f]{2}){5}$/i.test(mac)) {
     throw new RangeError(`${JSON.stringify(mac)} is not a MAC address`);
   }
-  return Buffer.from(parts.join(''), 'hex');
+  return Buffer.from(mac.replaceAll(':', ''), 'hex');
 }
 
 export function isTagAt(frame: Uint8Array, offset: number): boolean {

@@ -60,6 +60,11 @@ export class Database implements Session {
     return rowsOf(this.pool, sql, values);
   }
 
+  /** For a statement that runs so often that planning it each time would cost more than its work. */
+  async prepared(name: string, text: string, values: unknown[]): Promise<object[]> {
+    return (await this.pool.query<object>({ name, text, values }).catch(fail)).rows;
+  }
+
   transaction<Result>(work: (session: Session) => Promise<Result>): Promise<Result> {
     return this.within('BEGIN', work);
   }

@@ -129,7 +129,7 @@ export class LogWriter {
     this.batch = new Batch();
     const seal = this.sealer.seal('head', this.tip, this.unprovenThrough);
     const head: Head = { ...cursor, ...seal, setAside: this.invalidCount };
-    const moved = await this.database.rows(APPEND, [
+    const moved = await this.database.prepared('append', APPEND, [
       ...[old.position, old.streamId, old.sequence],
       ...[head.position, head.hash, head.unprovenThrough, head.mac],
       ...[head.streamId, head.sequence, head.sequenceAt, head.lanes, head.setAside],

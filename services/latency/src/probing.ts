@@ -33,7 +33,7 @@ export function probeRequest(
       ticket: cause.id,
       expiresAt: cause.at + (alone ? QUEUE_LIFETIME_MS : COMMAND_LIFETIME_MS),
       alone,
-      trains: inquiry.rounds === 0 ? 2 : isSuspect ? 6 : 3,
+      trains: isSuspect ? 6 : inquiry.rounds > 0 ? 3 : isCrowded || baseline?.source === 'settled' ? 1 : 2,
       reference: isSuspect || needsCorrecting ? (baseline?.reference ?? null) : null,
       readCounters: inquiry.rounds > 0,
     },

@@ -30,7 +30,8 @@ export function count(tally: Tally, flap: Data<'flap.observed'>): Tally {
   const doubted = Math.max(tally.needed, 2);
   if (flap.farDownMs === null || !flap.farStayedDown) return { ...tally, needed: doubted, ignored: tally.ignored + 1 };
   if (flap.upMs === null || !flap.returned) return { ...tally, needed: doubted, troubles: tally.troubles + 1 };
-  const prompt = flap.farDownMs <= PROMPT_MS && flap.upMs <= PROMPT_MS;
+  // A switch that is slow to confirm is as slow to report.
+  const prompt = Math.max(flap.farDownMs, flap.upMs) <= Math.max(PROMPT_MS, 3 * flap.answerMs);
   return { ...tally, needed: prompt ? tally.needed : doubted, followed: tally.followed + 1 };
 }
 

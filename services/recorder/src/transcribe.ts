@@ -1,12 +1,14 @@
-import { Lanes, readMessages, unpack, type Bus, type LaneMarks, type Message } from '@linkvet/bus';
+import { Lanes, pause, readMessages, unpack, type Bus, type LaneMarks, type Message } from '@linkvet/bus';
 import type { LogWriter } from '@linkvet/store';
 
 /** In characters. Beyond this, reading waits for Postgres. */
 const MAX_BATCH_LENGTH = 2_000_000;
+/** Checking one link takes some thirty small messages. A commit for each would take CPU from that very check. */
+const TRICKLE = { length: 50_000, restMs: 50 };
 
 /**
  * Copies the stream into the log until `signal` aborts or a commit fails. One commit is under way at a time, and
- * the next takes all that arrived meanwhile: batches grow with load, and nothing waits when there is none.
+ * the next takes all that arrived meanwhile: batches grow with load. Only a trickle is made to wait.
  */
 export async function transcribe(
   bus: Bus,
@@ -23,6 +25,7 @@ export async function transcribe(
   async function commitAll(): Promise<void> {
     try {
       while (uncommitted) {
+        if (writer.waitingLength < TRICKLE.length && uncommitted.pending === 0) await pause(TRICKLE.restMs, signal);
         const { sequence, at: sequenceAt, pending } = uncommitted;
         uncommitted = undefined;
         await writer.commit({ streamId: bus.streamId, sequence, sequenceAt, lanes: JSON.stringify(lanes.snapshot()) });

@@ -16,7 +16,7 @@ export function checkSwitch(view: SwitchView, policy: Policy): Finding[] {
     policy.failover &&
       !features.fastFailover &&
       warning(subject, 'It has no fast-failover groups, so --failover skips it'),
-    !features.liveness &&
+    features.liveness === false &&
       warning(subject, 'No port reports the LIVE flag, so a failure that BFD finds goes unseen until a sweep'),
     !features.tls &&
       !LOOPBACK.test(address) &&
@@ -26,7 +26,7 @@ export function checkSwitch(view: SwitchView, policy: Policy): Finding[] {
   const summary = [
     has(features.groups, 'groups'),
     has(features.fastFailover, 'fast failover'),
-    has(features.liveness, 'liveness'),
+    has(features.liveness !== false, 'liveness'),
     has(features.tls, 'TLS'),
   ];
   return findings.length > 0 ? findings : [ok(subject, `Has ${summary.join(', ')}`)];

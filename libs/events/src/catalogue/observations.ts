@@ -52,7 +52,12 @@ export const observations = {
     address: text,
     name: text.nullable().describe('The name of its LOCAL port'),
     description: text,
-    features: z.object({ groups: z.boolean(), fastFailover: z.boolean(), liveness: z.boolean(), tls: z.boolean() }),
+    features: z.object({
+      groups: z.boolean(),
+      fastFailover: z.boolean(),
+      liveness: z.boolean().nullable().describe('Whether it sets LIVE; null if no port had carrier to show it'),
+      tls: z.boolean(),
+    }),
     ports: z.array(portReport),
   }),
   'switch.disconnected': entry(edge, 'A switch, or the edge that held it, went away', {
@@ -121,6 +126,7 @@ export const observations = {
     trouble,
     shut: portSchema.nullable(),
     packetsPerSecond: z.number().nullable().describe('Traffic found on the link beforehand'),
+    answerMs: z.number().describe('How long the switch took to confirm the shut or the restore, at most'),
     farDownMs: z.number().nullable().describe('From the shut until the far end lost carrier; null if it kept it'),
     farStayedDown: z.boolean().describe('Until the restore'),
     upMs: z.number().nullable().describe('From the restore until both ends had carrier; null if they did not'),

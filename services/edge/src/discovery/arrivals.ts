@@ -38,6 +38,8 @@ export class Arrivals {
   routineIssuedAt = 0;
   /** Set while the edge looks into silence or a slow frame on the known link. */
   isInvestigating = false;
+  /** When an authentic frame from any other port last arrived. */
+  heardAt = -Infinity;
   shiftReportedAt = -Infinity;
   /** When one of linkvet's frames last came cut too short to read. */
   truncatedAt = -Infinity;
@@ -50,6 +52,7 @@ export class Arrivals {
 
   hear(origin: string, heard: Heard): void {
     remember(this.heard, origin, heard, MAX_ORIGINS);
+    this.heardAt = heard.at;
     this.arrived.raise();
   }
 

@@ -8,8 +8,10 @@ import type { Session } from '../switch/session.ts';
 import type { SwitchPort } from '../switch/switch-port.ts';
 import { checkSilence, knownLinkAt } from './liveness.ts';
 
-/** Switches drop frames just after they connect, and ports just after they come up. */
+/** Ports drop frames just after they come up. */
 const GAPS_AFTER_UP_MS = [10, 40, 100, 250, 600, 1_500];
+/** A switch that has just connected is busy, and its neighbours may not have their traps yet. */
+const GAPS_AFTER_CONNECT_MS = [400, 600, 1_500];
 const WINDOW_MS = 500;
 const MAX_SWEEP_FRAMES_PER_SECOND = 2_000;
 const EARLY_FRAME_LIFETIME_MS = 250;
@@ -43,18 +45,18 @@ export class Discovery {
     signal.addEventListener('abort', () => clearTimeout(this.sweepTimer));
   }
 
-  portCameUp(port: SwitchPort): void {
+  portCameUp(port: SwitchPort, gapsMs = GAPS_AFTER_UP_MS): void {
     if (port.status !== 'up' || this.startedAt === undefined) return;
     const { edge } = this.session;
     const { early } = port.arrivals;
     port.arrivals.early = undefined;
     if (early && edge.bus.clock.now() - early.seenAt < EARLY_FRAME_LIFETIME_MS)
       edge.reporter.report({ type: 'frame.seen', data: early });
-    this.session.background(this.search(port));
+    this.session.background(this.search(port, gapsMs));
   }
 
   searchAll(): void {
-    for (const port of this.session.ports.values()) this.portCameUp(port);
+    for (const port of this.session.ports.values()) this.portCameUp(port, GAPS_AFTER_CONNECT_MS);
   }
 
   /** In quiet discovery a frame is heard only in a window, so both ends of a link must search at once. */
@@ -107,15 +109,16 @@ export class Discovery {
     this.windows.set(port, { closesAt, timer: setTimeout(close, durationMs).unref() });
   }
 
-  private async search(port: SwitchPort): Promise<void> {
+  private async search(port: SwitchPort, gapsMs: number[]): Promise<void> {
     const { changes } = port;
     this.openWindow(port);
     this.send(port, false);
-    for (const gapMs of GAPS_AFTER_UP_MS) {
+    for (const gapMs of gapsMs) {
       await sleep(gapMs, undefined, { ref: false });
       if (port.changes !== changes || port.flapLease || this.session.edge.fabric.links.holder(port.ref)) return;
       // Once a frame has come in, the verifiers ask for what else they need.
-      if (this.session.edge.fabric.links.at(port.ref).some(({ state }) => state === 'pending')) continue;
+      const isHeard = performance.now() - port.arrivals.heardAt < EARLY_FRAME_LIFETIME_MS;
+      if (isHeard || this.session.edge.fabric.links.at(port.ref).some(({ state }) => state === 'pending')) continue;
       this.send(port, false);
     }
   }

@@ -69,6 +69,8 @@ function takeAuthentic(arrival: Arrival, claims: Claims): boolean {
       noteTransit(session, port, known, transitUs);
       return true;
     }
+    // Nor does a frame that a probe or a flap sent for its own purposes.
+    if (routine && session.edge.fabric.links.holder(port.ref) === linkId(origin, port.ref)) return true;
     // Until the link is known, its frames only set the mark against which later ones count as slow.
     if (!known) arrivals.transitsUs = [Math.min(transitUs, ...arrivals.transitsUs.slice(-1))];
   }

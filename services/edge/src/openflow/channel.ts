@@ -12,11 +12,11 @@ import {
 } from '@linkvet/openflow';
 import type { Message, MessageOf, MessageType } from '@linkvet/openflow';
 import { Trouble } from '../trouble.ts';
-import { RoundTrips } from './round-trips.ts';
+import { RoundTrips, SETTLING_MS } from './round-trips.ts';
 import { Wire, type WireListener } from './wire.ts';
 
 const REQUEST_TIMEOUT_MS = 8_000;
-const CALIBRATION_GAP_MS = 200;
+const CALIBRATION_GAP_MS = 20;
 const KEEP_ALIVE_MS = 5_000;
 const SILENT_PERIODS_TO_CLOSE = 3;
 const UNASKED: ReadonlySet<MessageType> = new Set(['hello', 'packet-in', 'port-status', 'flow-removed']);
@@ -98,7 +98,10 @@ export class Channel {
 
   /** Takes samples of the round trip until there are enough. */
   async calibrate(): Promise<void> {
-    while (!this.roundTrips.isKnown) await sleep(CALIBRATION_GAP_MS, undefined, { ref: false }).then(() => this.echo());
+    for (let gapMs = SETTLING_MS; !this.roundTrips.isKnown; gapMs = CALIBRATION_GAP_MS) {
+      await sleep(gapMs, undefined, { ref: false });
+      await this.echo();
+    }
   }
 
   async barrier(): Promise<void> {

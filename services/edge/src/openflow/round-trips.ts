@@ -1,6 +1,7 @@
 const WINDOW_MS = 600_000;
 /** A switch is busiest when it has just connected, so the first samples say little. */
-const ENOUGH = { samples: 12, spanMs: 2_000 };
+export const SETTLING_MS = 1_500;
+const ENOUGH_SAMPLES = 12;
 
 /** The delay of a control channel. It is the shortest round trip of late, since longer ones only show load. */
 export class RoundTrips {
@@ -10,7 +11,7 @@ export class RoundTrips {
   private notedAt = this.openedAt;
 
   get isKnown(): boolean {
-    return this.samples >= ENOUGH.samples && this.notedAt - this.openedAt >= ENOUGH.spanMs;
+    return this.samples >= ENOUGH_SAMPLES && this.notedAt - this.openedAt >= SETTLING_MS;
   }
 
   /** Zero until it is known: it is taken off the time of a probe, and too high a value would hide a relay. */

@@ -73,7 +73,7 @@ export class PortOperations {
     reserve(this.#session, this.#port(), leaseMs);
   }
 
-  async shut(shutting: Shutting): Promise<void> {
+  async shut(shutting: Shutting): Promise<number> {
     return shut(this.#session, this.#port(), shutting);
   }
 

@@ -7,7 +7,7 @@ import { Trouble, troubleOf } from '../trouble.ts';
 /** How long to wait after each frame. */
 export const QUICK = [25, 75, 200];
 export const THOROUGH = [10, 30, 60, 150, 400];
-export const PATIENT = [25, 50, 100, 150, 200, 250, 300, 350, 400, 450, 500, 500];
+export const PATIENT = [10, 40, 100, 150, 200, 250, 300, 350, 400, 450, 500, 500];
 
 /** A switch that sends this many Packet-Ins may well be dropping others. */
 const SWAMPED_PER_MS = 0.5;

@@ -30,7 +30,7 @@ async function flap(edge: Edge, command: Command, shut: Port, observed: Observed
   const [near, far] = [edge.reach.port(shut), edge.reach.port(watched)];
   const cause = { id: command.id, trace: command.trace };
   try {
-    await near.shut({ link, attempt, cause, maxMs: windowMs + holdMs + SLACK_MS });
+    observed.answerMs = await near.shut({ link, attempt, cause, maxMs: windowMs + holdMs + SLACK_MS });
     observed.shut = shut;
     const shutAt = performance.now();
     if (await far.awaitCarrierLoss(windowMs)) {
@@ -39,7 +39,9 @@ async function flap(edge: Edge, command: Command, shut: Port, observed: Observed
       observed.farStayedDown = await far.hasStayedDark();
     }
   } finally {
+    const askedAt = performance.now();
     await near.restore(cause);
+    observed.answerMs = Math.max(observed.answerMs, msSince(askedAt));
   }
   const restoredAt = performance.now();
   if ((await allFinished([near.awaitUp(RETURN_TIMEOUT_MS), far.awaitUp(RETURN_TIMEOUT_MS)])).includes(false)) return;
@@ -61,7 +63,7 @@ export async function runFlap(edge: Edge, command: Command): Promise<void> {
   const reserved: PortOperations[] = [];
   const observed: Observed = {
     ...{ link, attempt, ticket, trouble: null, shut: null, packetsPerSecond: null },
-    ...{ farDownMs: null, farStayedDown: false, upMs: null, returned: false },
+    ...{ answerMs: 0, farDownMs: null, farStayedDown: false, upMs: null, returned: false },
   };
   try {
     // A named end means that the link has been flapped in this attempt already.

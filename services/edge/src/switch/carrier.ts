@@ -44,11 +44,12 @@ export function release(session: Session, port: SwitchPort): void {
   session.reportPort(port);
 }
 
+/** Gives how many milliseconds the switch took to confirm it. */
 export async function shut(
   session: Session,
   port: SwitchPort,
   { link, attempt, cause, maxMs }: Shutting,
-): Promise<void> {
+): Promise<number> {
   const { reporter, owedRestores } = session.edge;
   try {
     // The intent is on record first, so that a crash cannot leave a port shut with no one knowing why.
@@ -66,8 +67,9 @@ export async function shut(
   }
   owedRestores.add(port.key);
   port.restoreTimer = setTimeout(() => session.background(restore(session, port, cause)), maxMs);
+  const askedAt = performance.now();
   const [refusal] = await session.channel.confirm([portMod(port, PortConfig.PORT_DOWN)]);
-  if (!refusal) return;
+  if (!refusal) return Math.round(performance.now() - askedAt);
   settleDebt(session, port, cause);
   throw new Trouble(refusal);
 }

@@ -91,7 +91,8 @@ export class Session {
         features: {
           groups: this.hasGroups,
           fastFailover: this.hasFastFailover,
-          liveness: this.reportsLiveness,
+          liveness:
+            this.reportsLiveness || ([...this.ports.values()].some(({ status }) => status === 'up') ? false : null),
           tls: certifiedDpids(socket) !== undefined,
         },
         ports: [...this.ports.values()].map(({ reported }) => reported),
