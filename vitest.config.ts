@@ -7,6 +7,7 @@ export default defineConfig({
     // Generous, because they only end a hung test: nothing here measures speed.
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    maxWorkers: 2,
+    // End-to-end tests mostly wait, so there is one more than the two cores of a small machine.
+    maxWorkers: 3,
   },
 });

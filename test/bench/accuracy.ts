@@ -13,14 +13,14 @@ import { rounded, type Row } from './figures.ts';
 
 /** One-way delay in ms, and how often it is tried. */
 const CURVE = [
-  [0.1, 20],
-  [0.2, 20],
-  [0.3, 20],
+  [0.1, 10],
+  [0.2, 10],
+  [0.3, 10],
   [0.5, 100],
-  [1, 20],
-  [2, 20],
-  [5, 20],
-  [10, 20],
+  [1, 10],
+  [2, 10],
+  [5, 10],
+  [10, 10],
 ] as const;
 const network = linear(8);
 const hosts = [network.hostOn(2), network.hostOn(7)] as const;

@@ -30,7 +30,10 @@ if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
 const rows: Row[] = [];
 for (const name of names) {
   console.error(`running ${name}`);
-  rows.push(...(await BENCHMARKS[name]!()));
+  const found = await BENCHMARKS[name]!();
+  for (const { measure, figure, reference } of found)
+    console.error(`  ${measure}: ${figure}${reference ? `, against ${reference}` : ''}`);
+  rows.push(...found);
 }
 printLines([
   `${cpus().length} x ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}, ${RUNS} runs in turn`,

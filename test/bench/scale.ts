@@ -8,9 +8,10 @@ import { inTurn, rounded, spread, type Row } from './figures.ts';
 import { cpuSeconds, memoryMegabytes } from './processes.ts';
 
 const GIVE_UP_MS = 300_000;
-/** Every link is timed twice after a start, and then once in each period. */
-const WARM_UP_MS = 120_000;
-const IDLE_MS = Number(process.env.IDLE_SECONDS ?? 960) * 1000;
+/** Every link is timed twice after a start, and then every 15 minutes. */
+const WARM_UP_MS = 60_000;
+const REFRESHES_PER_DAY = 96;
+const IDLE_MS = 60_000;
 
 async function coldStart(switches: number): Promise<{ seconds: number; megabytes: number }> {
   const links = 10 * switches;
@@ -74,11 +75,14 @@ export function idling(): Promise<Row[]> {
     const database = await openDatabase(contestant.linkvet.data);
     const client = new pg.Client(database.serviceUrl);
     await client.connect();
-    const { rows } = await client.query('SELECT coalesce(sum(length(body)), 0) AS bytes FROM events WHERE at >= $1', [
-      since,
-    ]);
+    const { rows } = await client.query(
+      `SELECT (SELECT coalesce(sum(length(body)), 0) FROM events WHERE at >= $1) AS idle,
+              (SELECT sum(bytes) FROM (SELECT avg(length(body)) AS bytes FROM events WHERE type = ANY($2) GROUP BY type) AS each) AS refresh`,
+      [since, ['timer.fired', 'probe.requested', 'probe.observed', 'latency.measured']],
+    );
     await client.end().then(() => database.stop());
-    const kilobytes = (rows[0].bytes * 86_400_000) / IDLE_MS / lab.links().length / 1000;
+    const kilobytes =
+      ((rows[0].idle * 86_400_000) / IDLE_MS / lab.links().length + rows[0].refresh * REFRESHES_PER_DAY) / 1000;
     return [
       {
         measure: 'Idle on 127 switches',

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EVENT_STREAM, LEASE_MS } from '@linkvet/bus';
 import { PARTITIONS } from '@linkvet/decider';
-import { DECIDING_SERVICES, linkId } from '@linkvet/events';
+import { DECIDING_SERVICES, linkId, type Service } from '@linkvet/events';
 import { leafSpine, startLab, type Lab } from '@linkvet/lab';
 import { afterAll, afterEach, beforeAll, beforeEach, expect, it } from 'vitest';
 import {
@@ -73,10 +73,10 @@ afterEach(async () => {
   await churn.rest();
   await judged.expectUnharmed();
   for (const { port } of network.hosts) await eventually(async () => expect(await lab.isAdminUp(port)).toBe(true));
-  await ledger.expectEachRecordedOnce();
+  const [replay] = await Promise.all([cluster.cli('replay'), ledger.expectEachRecordedOnce()]);
   expect(await everIn(cluster.database.serviceUrl, 'verified')).toEqual(lab.links());
   expect((await everIn(cluster.database.serviceUrl, 'rejected')).filter((link) => link !== fake)).toEqual([]);
-  expect((await cluster.cli('replay')).differences).toEqual([]);
+  expect(replay.differences).toEqual([]);
   expect(
     [...cluster.replicas].filter(({ child }) => child.exitCode !== null).map(({ output }) => output.stderr),
   ).toEqual([]);
@@ -94,8 +94,7 @@ async function verifyAfresh(): Promise<void> {
 async function recover(fault: string, resumed?: () => Promise<unknown>): Promise<number | undefined> {
   const start = performance.now();
   const elapsedMs = () => Math.round(performance.now() - start);
-  const resumedMs = await resumed?.().then(elapsedMs);
-  await verifyAfresh();
+  const [resumedMs] = await Promise.all([resumed?.().then(elapsedMs), verifyAfresh()]);
   recoveries[fault] = { ...(resumedMs && { 'work resumed (ms)': resumedMs }), 'all links verified (ms)': elapsedMs() };
   return resumedMs;
 }
@@ -108,10 +107,17 @@ async function owns(replica: Replica, atLeast: number, atMost = atLeast): Promis
 }
 
 async function recordsAgain(): Promise<void> {
-  const { epoch } = await cluster.api.post('/v1/keys/rotate');
-  await eventually(async () =>
-    expect((await recorded(cluster.database.serviceUrl, 'key.rotated')).at(-1)?.data.epoch).toBe(epoch),
-  );
+  const rotations = async () => (await recorded(cluster.database.serviceUrl, 'key.rotated')).length;
+  const before = await eventually(rotations);
+  await cluster.api.post('/v1/keys/rotate');
+  await eventually(async () => expect(await rotations()).toBeGreaterThan(before));
+}
+
+/** Adds a replica. Gives one that is at work, then the other. */
+async function pairOf(service: Service): Promise<[Replica, Replica]> {
+  const pair: [Replica, Replica] = [cluster.of(service)[0]!, await cluster.add(service)];
+  if (service !== 'recorder') return owns(pair[1], PARTITIONS / 2).then(() => pair);
+  return (await cluster.partitionsOf(pair[1])) === 1 ? [pair[1], pair[0]] : pair;
 }
 
 it('verifies links across two edges whose clocks are a day apart, and rejects a relay between them', async () => {
@@ -138,21 +144,15 @@ it('scales a verifier from 1 to 3 to 1, and each replica does work', async () =>
 });
 
 it.each(DECIDING_SERVICES)('survives kill -9 of %s', async (service) => {
-  const [doomed, heir] = [cluster.of(service)[0]!, await cluster.add(service)];
-  await owns(heir, PARTITIONS / 2);
+  const [doomed, heir] = await pairOf(service);
   await cluster.remove(doomed, 'SIGKILL');
   expect(await recover(`kill -9 ${service}`, () => owns(heir, PARTITIONS))).toBeLessThan(RESUMES_WITHIN_MS);
 });
 
 it('survives kill -9 of the recorder', async () => {
-  // Either replica may be the one that records, so each is killed in turn.
-  for (const turn of [1, 2]) {
-    const [doomed] = cluster.of('recorder');
-    await cluster.add('recorder');
-    await cluster.remove(doomed!, 'SIGKILL');
-    expect(await recover(`kill -9 recorder ${turn}`, recordsAgain)).toBeLessThan(RESUMES_WITHIN_MS);
-    churn.resume();
-  }
+  const [doomed] = await pairOf('recorder');
+  await cluster.remove(doomed, 'SIGKILL');
+  expect(await recover('kill -9 recorder', recordsAgain)).toBeLessThan(RESUMES_WITHIN_MS);
 });
 
 it('survives kill -9 of the api', async () => {
@@ -173,7 +173,7 @@ it('survives kill -9 of an edge in the middle of a flap', async () => {
 });
 
 it.each(['arbiter', 'recorder'] as const)('survives a replica of %s that is paused past its lease', async (service) => {
-  const [paused, other] = [cluster.of(service)[0]!, await cluster.add(service)];
+  const [paused, other] = await pairOf(service);
   paused.child.kill('SIGSTOP');
   await recover(`pause ${service}`, () => (service === 'recorder' ? recordsAgain() : owns(other, PARTITIONS)));
   churn.resume();

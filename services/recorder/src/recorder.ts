@@ -92,6 +92,7 @@ class Recorder implements RunningRecorder {
   /** Only saves wasted work. Two that both lead cannot harm the log, since each append names the head it extends. */
   private elect(): void {
     const leads = !this.presence || this.presence.members[0] === this.presence.self;
+    this.bus.telemetry.metrics.partitions.set({ service: 'recorder' }, Number(leads));
     if (leads !== this.leads) this.term.abort();
     this.leads = leads;
   }
