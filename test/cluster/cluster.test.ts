@@ -117,7 +117,7 @@ async function recordsAgain(): Promise<void> {
 async function pairOf(service: Service): Promise<[Replica, Replica]> {
   const pair: [Replica, Replica] = [cluster.of(service)[0]!, await cluster.add(service)];
   if (service !== 'recorder') return owns(pair[1], PARTITIONS / 2).then(() => pair);
-  return (await cluster.partitionsOf(pair[1])) === 1 ? [pair[1], pair[0]] : pair;
+  return (await cluster.partitionsOf(pair[1])) === PARTITIONS ? [pair[1], pair[0]] : pair;
 }
 
 it('verifies links across two edges whose clocks are a day apart, and rejects a relay between them', async () => {

@@ -1,4 +1,5 @@
 import { pause, Presence, randomId, StreamLost, type Bus } from '@linkvet/bus';
+import { PARTITIONS } from '@linkvet/decider';
 import { brokenBy, tidyBus, type Running } from '@linkvet/runtime';
 import { Database, LogWriter, Overtaken, readHead, Sealer } from '@linkvet/store';
 import { messageOf } from '@linkvet/telemetry';
@@ -92,7 +93,7 @@ class Recorder implements RunningRecorder {
   /** Only saves wasted work. Two that both lead cannot harm the log, since each append names the head it extends. */
   private elect(): void {
     const leads = !this.presence || this.presence.members[0] === this.presence.self;
-    this.bus.telemetry.metrics.partitions.set({ service: 'recorder' }, Number(leads));
+    this.bus.telemetry.metrics.partitions.set({ service: 'recorder' }, leads ? PARTITIONS : 0);
     if (leads !== this.leads) this.term.abort();
     this.leads = leads;
   }
