@@ -7,9 +7,9 @@ import { startLinkvet, withLab } from './contestants.ts';
 import { inTurn, rounded, spread, type Row } from './figures.ts';
 import { cpuSeconds, memoryMegabytes } from './processes.ts';
 
-const GIVE_UP_MS = 300_000;
+const GIVE_UP_MS = 150_000;
 /** Every link is timed twice after a start, and then every 15 minutes. */
-const WARM_UP_MS = 60_000;
+const WARM_UP_MS = 100_000;
 const REFRESHES_PER_DAY = 96;
 const IDLE_MS = 60_000;
 

@@ -2,6 +2,8 @@ import { endsOf, type LinkId } from '@linkvet/events';
 import type { FabricView, Figure } from '@linkvet/fabric';
 
 const ENOUGH_LINKS = 3;
+/** Above this, a fence widens from twice a figure toward three times. */
+const SLOW_SWITCH_US = 1_500;
 /** Among more links than this, a link's own figure cannot move a quartile that matters. */
 const SMALL_POPULATION = 64;
 
@@ -10,6 +12,7 @@ export interface Baseline {
   source: 'settled' | 'trusted' | 'peers';
   links: number;
   medianUs: number;
+  fastestUs: number;
   fenceUs: number;
   /** A typical link to probe beside this one, on the same switch if there is one. */
   reference: LinkId;
@@ -26,7 +29,7 @@ export function latencyClassOf(link: LinkId, { inventory }: FabricView): string 
  * keeps a ratio too, since a round trip there takes one pass of the switch's loop or two, by the order of its ports.
  */
 export function fenceAbove(figureUs: number, { policy }: FabricView): number {
-  return Math.round(Math.max(figureUs + policy.latencyFloorUs, 3 * figureUs - policy.latencyFloorUs));
+  return Math.round(Math.max(figureUs + policy.latencyFloorUs, 2 * figureUs, 3 * figureUs - SLOW_SWITCH_US));
 }
 
 function quantile(figures: readonly Figure[], count: number, fraction: number): number {
@@ -80,5 +83,12 @@ export function baselineFor(link: LinkId, fabric: FabricView): Baseline | undefi
   });
   const typical =
     [figures[count >> 1], ...figures.slice(0, 2)].find((figure) => figure && figure.link !== link) ?? lowerQuartile;
-  return { source, links: count, medianUs: Math.round(medianUs), fenceUs, reference: nearby ?? typical.link };
+  return {
+    source,
+    links: count,
+    medianUs: Math.round(medianUs),
+    fastestUs: Math.round(quantile(figures, count, 0)),
+    fenceUs,
+    reference: nearby ?? typical.link,
+  };
 }

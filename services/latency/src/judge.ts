@@ -9,8 +9,7 @@ const MAX_ROUNDS = 24;
 /** On a noisy network a flap settles more than further probes would. They go on when the link is retried. */
 const YIELD_TO_FLAP_MS = 2_500;
 /** Before there is a baseline, a link waits for its peers to be measured, and longer if it has none. */
-const WAIT_FOR_PEERS_MS = 200;
-const WAIT_ALONE_MS = 1_500;
+const WAIT_MS = { forPeers: 200, withoutFlap: 600, alone: 1_500 };
 
 /** With more links than this starting together, the checks themselves slow the switches by more than a relay would. */
 const THRONG = 24;
@@ -60,9 +59,20 @@ function provisionalFenceUs(
   return link.required.includes('port-flap') ? loadFenceUs(inquiry) : 0;
 }
 
-function mustWait(link: LinkRecord, baseline: Baseline | undefined, waitedMs: number): boolean {
-  if (link.state === 'verified') return false;
-  return baseline ? baseline.source === 'peers' && waitedMs < WAIT_FOR_PEERS_MS : waitedMs < WAIT_ALONE_MS;
+/** Figures from a start are too high, and fall as the links are probed again. */
+function mustWait(
+  link: LinkRecord,
+  bestUs: number,
+  baseline: Baseline | undefined,
+  waitedMs: number,
+  fabric: FabricView,
+): boolean {
+  // No fence can lie below the floor, so a link that fast need not wait for one.
+  if (link.state === 'verified' || baseline?.source === 'settled' || bestUs <= fabric.policy.latencyFloorUs)
+    return false;
+  if (!baseline) return waitedMs < WAIT_MS.alone;
+  if (link.required.includes('port-flap')) return baseline.source === 'peers' && waitedMs < WAIT_MS.forPeers;
+  return waitedMs < (bestUs > fenceAbove(baseline.fastestUs, fabric) ? WAIT_MS.alone : WAIT_MS.withoutFlap);
 }
 
 export function judgeRound(
@@ -89,8 +99,7 @@ export function judgeRound(
     ...(fenceUs !== null && { fenceUs }),
     ...(baseline && { baselineUs: baseline.medianUs, baselineLinks: baseline.links }),
   };
-  // No fence can lie below the floor, so a link that fast need not wait for one.
-  const isWaiting = (bestUs ?? 0) > fabric.policy.latencyFloorUs && mustWait(link, baseline, now - inquiry.startedAt);
+  const isWaiting = bestUs !== null && mustWait(link, bestUs, baseline, now - inquiry.startedAt, fabric);
   if (bestUs !== null && bestUs <= (fenceUs ?? Infinity) && !isWaiting) {
     const limit = fenceUs === null ? 'there is no other link to compare it with' : `the limit is ${formatUs(fenceUs)}`;
     const message = `A round trip takes ${formatUs(bestUs)}; ${limit}`;

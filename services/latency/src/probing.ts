@@ -7,6 +7,8 @@ import type { Inquiry } from './inquiry.ts';
 
 /** With more links than this being checked, probing a reference would only add to the load. */
 const CROWD = 8;
+/** Most links pass on their first train. A figure for the baseline should be the best of several. */
+const TRAINS = { first: 1, careful: 4, suspect: 6 };
 const QUIET_AFTER_MS = 250;
 /** The first refresh replaces a figure taken under load. The second judges the link by the refreshed baseline. */
 const REFRESH_DELAYS_MS = [QUIET_AFTER_MS, 20_000];
@@ -33,7 +35,7 @@ export function probeRequest(
       ticket: cause.id,
       expiresAt: cause.at + (alone ? QUEUE_LIFETIME_MS : COMMAND_LIFETIME_MS),
       alone,
-      trains: isSuspect ? 6 : inquiry.rounds > 0 ? 3 : isCrowded || baseline?.source === 'settled' ? 1 : 2,
+      trains: isSuspect ? TRAINS.suspect : alone || inquiry.rounds > 0 ? TRAINS.careful : TRAINS.first,
       reference: isSuspect || needsCorrecting ? (baseline?.reference ?? null) : null,
       readCounters: inquiry.rounds > 0,
     },
