@@ -24,7 +24,7 @@ async function coldStart(switches: number): Promise<{ seconds: number; megabytes
     await lab.connect(contestant.openflow);
     for (
       let polls = 0;
-      (await contestant.linkvet.api.get('/v1/status')).links.verified < links;
+      (await contestant.linkvet.api.get('/v1/status')).counts.links.verified < links;
       polls++, await sleep(100)
     ) {
       if (performance.now() - startedAt > GIVE_UP_MS) throw new Error(`${links} links were not verified in time`);

@@ -8,6 +8,7 @@ import { Dispatcher } from './commands.ts';
 import type { Edge } from './edge.ts';
 import { openGatesOnVerified } from './guard/guard.ts';
 import { listen, type TlsIdentity } from './openflow/listener.ts';
+import { Rush } from './openflow/rush.ts';
 import { Reach } from './peers/reach.ts';
 import { RollCall } from './peers/roll-call.ts';
 import { Reporter } from './reporter.ts';
@@ -98,6 +99,7 @@ export async function startEdge(options: EdgeOptions): Promise<Running & { addre
   const following = follower.follow({ types: dispatcher.types, onEvent }, stopping.signal);
   const broken = brokenBy(following);
 
+  const rush = new Rush();
   let listening;
   try {
     await Promise.race([follower.caughtUp(starting), following]);
@@ -105,7 +107,7 @@ export async function startEdge(options: EdgeOptions): Promise<Running & { addre
     while (!edge.fabric.hasPolicy)
       await Promise.race([pause(50, starting), following]).then(() => starting.throwIfAborted());
     listening = await listen(options.listen, options.tls, edge, (socket) => {
-      admit(edge, socket).catch((err: unknown) => edge.log.error({ err }, 'could not admit a switch'));
+      admit(edge, socket, rush).catch((err: unknown) => edge.log.error({ err }, 'could not admit a switch'));
     });
   } catch (error) {
     stopping.abort();

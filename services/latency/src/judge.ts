@@ -70,7 +70,7 @@ function mustWait(
   // No fence can lie below the floor, so a link that fast need not wait for one.
   if (link.state === 'verified' || baseline?.source === 'settled' || bestUs <= fabric.policy.latencyFloorUs)
     return false;
-  if (!baseline) return waitedMs < WAIT_MS.alone;
+  if (!baseline) return waitedMs < WAIT_MS.alone || fabric.links.pendingCount > THRONG;
   if (link.required.includes('port-flap')) return baseline.source === 'peers' && waitedMs < WAIT_MS.forPeers;
   return waitedMs < (bestUs > fenceAbove(baseline.fastestUs, fabric) ? WAIT_MS.alone : WAIT_MS.withoutFlap);
 }

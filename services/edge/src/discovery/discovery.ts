@@ -111,16 +111,20 @@ export class Discovery {
 
   private async search(port: SwitchPort, gapsMs: number[]): Promise<void> {
     const { changes } = port;
+    const startedAt = performance.now();
     this.openWindow(port);
     this.send(port, false);
     for (const gapMs of gapsMs) {
       await sleep(gapMs, undefined, { ref: false });
       if (port.changes !== changes || port.flapLease || this.session.edge.fabric.links.holder(port.ref)) return;
-      // Once a frame has come in, the verifiers ask for what else they need.
-      const isHeard = performance.now() - port.arrivals.heardAt < EARLY_FRAME_LIFETIME_MS;
-      if (isHeard || this.session.edge.fabric.links.at(port.ref).some(({ state }) => state === 'pending')) continue;
-      this.send(port, false);
+      if (!this.isInHand(port, startedAt - EARLY_FRAME_LIFETIME_MS)) this.send(port, false);
     }
+  }
+
+  /** Once a frame has come in, the verifiers ask for what else they need. More frames would only lengthen their queue. */
+  private isInHand(port: SwitchPort, heardSince: number): boolean {
+    const links = this.session.edge.fabric.links.at(port.ref);
+    return links.some(({ state }) => state === 'pending') || (links.length === 0 && port.arrivals.heardAt > heardSince);
   }
 
   private intervalMs(): number {
@@ -141,7 +145,9 @@ export class Discovery {
     const quietSince = performance.now() - 1.2 * intervalMs;
     for (const port of this.isQuiet ? [] : session.ports.values()) {
       if (port.status !== 'up' || port.flapLease) continue;
-      this.send(port, knownLinkAt(port.ref, session.edge.fabric) !== undefined);
+      const isKnown = knownLinkAt(port.ref, session.edge.fabric) !== undefined;
+      if (!isKnown && this.isInHand(port, quietSince)) continue;
+      this.send(port, isKnown);
       if (quietSince > (this.startedAt ?? Infinity)) checkSilence(session, port, quietSince);
     }
     // A turn later, so that reading the table does not delay the frames whose transit is timed.

@@ -44,10 +44,11 @@ export async function receiveFrom(
     discovery.openWindow(port);
     senderChanges.add(await sender.sendFrame(routine));
     if (await port.arrivals.arrived.until(() => transit() !== null, waitMs)) return transit();
+    // Whatever either switch still had in hand comes before its answer. So a frame that is only late is not repeated.
+    senderChanges.add(await sender.confirmUp());
+    if (transit() === null) await channel.barrier();
+    if (transit() !== null) return transit();
   }
-  // Whatever either switch still had in hand comes before its answer.
-  senderChanges.add(await sender.confirmUp());
-  await channel.barrier();
   await channel.barrier();
   if (transit() !== null) return transit();
 

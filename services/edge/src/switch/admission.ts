@@ -2,6 +2,7 @@ import type { Socket } from 'node:net';
 import type { Edge } from '../edge.ts';
 import { greet, HandshakeFailed, type Greeting } from '../openflow/handshake.ts';
 import { certifiedDpids, peerOf } from '../openflow/listener.ts';
+import type { Rush } from '../openflow/rush.ts';
 import { restoreOwed } from './carrier.ts';
 import { Session } from './session.ts';
 
@@ -77,10 +78,12 @@ function open(edge: Edge, greeting: Greeting): void {
 }
 
 /** Takes a new connection through the handshake to a session, or closes it with a logged cause. */
-export async function admit(edge: Edge, socket: Socket): Promise<void> {
+export async function admit(edge: Edge, socket: Socket, rush: Rush): Promise<void> {
   const peer = peerOf(socket);
   try {
+    rush.noteArrival();
     const greeting = await greet(socket);
+    await rush.over();
     let refusal = await findRefusal(edge, greeting, peer);
     // Another claim may have been admitted while the incumbent was being asked.
     while (!refusal && edge.sessions.has(greeting.features.dpid)) refusal = await findRefusal(edge, greeting, peer);
