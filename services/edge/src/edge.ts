@@ -4,6 +4,7 @@ import type { FabricView } from '@linkvet/fabric';
 import type { Telemetry } from '@linkvet/telemetry';
 import type { DiscoveryFrames } from '@linkvet/token';
 import type { Addresses } from './addresses.ts';
+import type { Pace } from './discovery/pace.ts';
 import type { Reach } from './peers/reach.ts';
 import type { Reporter } from './reporter.ts';
 import type { Session } from './switch/session.ts';
@@ -17,6 +18,7 @@ export interface Edge extends Telemetry {
   readonly addresses: Addresses;
   readonly reporter: Reporter;
   readonly reach: Reach;
+  readonly pace: Pace;
   /** The controller to guard. */
   readonly guarded: Address | undefined;
   /** By dpid. */

@@ -5,6 +5,7 @@ import { brokenBy, Follower, type Running } from '@linkvet/runtime';
 import { DiscoveryFrames, type Keyring } from '@linkvet/token';
 import { Addresses } from './addresses.ts';
 import { Dispatcher } from './commands.ts';
+import { Pace } from './discovery/pace.ts';
 import type { Edge } from './edge.ts';
 import { openGatesOnVerified } from './guard/guard.ts';
 import { listen, type TlsIdentity } from './openflow/listener.ts';
@@ -52,6 +53,7 @@ function createEdge({ bus, keyring, guard }: EdgeOptions, follower: Follower): E
     reporter: new Reporter(bus.outbox('edge'), bus.telemetry, announceAll),
     reach: new Reach(bus, sessions),
     guarded: guard,
+    pace: new Pace(follower.fabric),
     sessions,
     owedRestores: new Set(),
     portCount: 0,

@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DISCOVERY_ETH_TYPES, PRIORITY } from '@linkvet/events';
+import { isStanding } from '@linkvet/fabric';
 import { flowMod, output, packetOut, type FlowMod } from '@linkvet/openflow';
 import { removalOf, timeoutSeconds, TO_CONTROLLER } from '../openflow/flow-mods.ts';
 import { COOKIE } from '../openflow/ownership.ts';
@@ -13,7 +14,7 @@ const GAPS_AFTER_UP_MS = [10, 40, 100, 250, 600, 1_500];
 /** A switch that has just connected is busy, and its neighbours may not have their traps yet. */
 const GAPS_AFTER_CONNECT_MS = [400, 600, 1_500];
 const WINDOW_MS = 500;
-const MAX_SWEEP_FRAMES_PER_SECOND = 2_000;
+const MAX_SWEEP_FRAMES_PER_SECOND = 1_000;
 const EARLY_FRAME_LIFETIME_MS = 250;
 
 /** Sends one switch's discovery frames: at once on a port that comes up, then in sweeps. */
@@ -22,6 +23,7 @@ export class Discovery {
   private readonly windows = new Map<SwitchPort, { closesAt: number; timer: NodeJS.Timeout }>();
   private serial = randomInt(2 ** 32);
   private sweepTimer: NodeJS.Timeout | undefined;
+  private hasRules = false;
   private startedAt: number | undefined;
 
   constructor(session: Session) {
@@ -35,14 +37,18 @@ export class Discovery {
 
   /** Once the switch has its rules. */
   start(): void {
-    if (this.startedAt !== undefined) return;
-    const { flows, signal } = this.session;
-    this.startedAt = performance.now();
+    if (this.hasRules) return;
+    this.hasRules = true;
+    const { edge, flows, ports, signal } = this.session;
     this.session.background(flows.read(null));
-    this.searchAll();
-    // Each switch has a phase of its own, which spreads the sweep over its interval.
-    this.scheduleSweep(Math.random() * this.intervalMs());
     signal.addEventListener('abort', () => clearTimeout(this.sweepTimer));
+    edge.pace.whenThereIsRoom(ports.size, () => {
+      if (signal.aborted) return;
+      this.startedAt = performance.now();
+      this.searchAll();
+      // Each switch has a phase of its own, which spreads the sweep over its interval.
+      this.scheduleSweep(Math.random() * this.intervalMs());
+    });
   }
 
   portCameUp(port: SwitchPort, gapsMs = GAPS_AFTER_UP_MS): void {
@@ -56,7 +62,8 @@ export class Discovery {
   }
 
   searchAll(): void {
-    for (const port of this.session.ports.values()) this.portCameUp(port, GAPS_AFTER_CONNECT_MS);
+    for (const port of this.session.ports.values())
+      if (!this.wasFoundFromFarEnd(port)) this.portCameUp(port, GAPS_AFTER_CONNECT_MS);
   }
 
   /** In quiet discovery a frame is heard only in a window, so both ends of a link must search at once. */
@@ -125,6 +132,12 @@ export class Discovery {
   private isInHand(port: SwitchPort, heardSince: number): boolean {
     const links = this.session.edge.fabric.links.at(port.ref);
     return links.some(({ state }) => state === 'pending') || (links.length === 0 && port.arrivals.heardAt > heardSince);
+  }
+
+  /** While this switch waited its turn, a neighbour's search may have done the work. */
+  private wasFoundFromFarEnd(port: SwitchPort): boolean {
+    const { edge, announcedAt } = this.session;
+    return edge.fabric.links.at(port.ref).some((link) => isStanding(link) && link.openedAt > announcedAt);
   }
 
   private intervalMs(): number {

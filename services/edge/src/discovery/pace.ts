@@ -1,0 +1,42 @@
+import type { FabricView } from '@linkvet/fabric';
+
+/** More checks than this at once finish no sooner, and queue for so long that their commands expire. */
+const MAX_LINKS_IN_HAND = 600;
+/** How long a port that was searched takes to show up as a pending link. */
+const SHOWS_UP_WITHIN_MS = 1_000;
+const LOOK_EVERY_MS = 50;
+/** Hosts can keep links pending, so they must not be able to hold a switch back for long. */
+const LONGEST_GAP_MS = 1_000;
+
+/** Lets the switches of a large fabric begin discovery as fast as their links get decided. */
+export class Pace {
+  private readonly fabric: FabricView;
+  private readonly waiting: { ports: number; begin(): void }[] = [];
+  private begun: { ports: number; at: number }[] = [];
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(fabric: FabricView) {
+    this.fabric = fabric;
+  }
+
+  whenThereIsRoom(ports: number, begin: () => void): void {
+    this.waiting.push({ ports, begin });
+    this.admit();
+  }
+
+  private admit(): void {
+    const now = performance.now();
+    const isOverdue = now - (this.begun.at(-1)?.at ?? -Infinity) > LONGEST_GAP_MS;
+    this.begun = this.begun.filter(({ at }) => now - at <= SHOWS_UP_WITHIN_MS);
+    let room = MAX_LINKS_IN_HAND - this.begun.reduce((sum, { ports }) => sum + ports, this.fabric.links.pendingCount);
+    if (isOverdue) room = Math.max(room, 1);
+    for (let next = this.waiting[0]; next && room > 0; next = this.waiting[0]) {
+      this.waiting.shift();
+      this.begun.push({ ports: next.ports, at: now });
+      room -= next.ports;
+      next.begin();
+    }
+    clearTimeout(this.timer);
+    if (this.waiting.length > 0) this.timer = setTimeout(() => this.admit(), LOOK_EVERY_MS).unref();
+  }
+}
