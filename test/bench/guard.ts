@@ -48,7 +48,7 @@ const REPLIES: Partial<Record<Message['type'], Message>> = {
 
 /** Just enough of a switch to send Packet-Ins and count the answers, so that it is not what limits the rate. */
 class LoadSwitch {
-  private onAnswers = (_count: number) => {};
+  private onAnswers: (count: number) => void = () => undefined;
 
   constructor(readonly socket: Socket) {
     const framer = new Framer();
