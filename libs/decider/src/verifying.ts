@@ -1,12 +1,17 @@
 import { portFromKey } from '@linkvet/events';
 import type { Data, Draft, Event, LinkId, Port, Verdict, Verifier } from '@linkvet/events';
 import { isStanding, type FabricView, type LinkRecord } from '@linkvet/fabric';
+import type { Step } from './decider.ts';
 
 /** How long a command stays worth running. */
 export const COMMAND_LIFETIME_MS = 5_000;
 
 export function byLink(event: { data: { link: LinkId } }): LinkId[] {
   return [event.data.link];
+}
+
+export function byLinkAndRivals(event: { data: { link: LinkId } }, { links }: FabricView): LinkId[] {
+  return links.idsAtEndsOf(event.data.link);
 }
 
 export function byDpid(event: { data: { dpid: string } }): string[] {
@@ -65,6 +70,26 @@ export function issue(
   { outcome, code, message, blame = [], numbers = {} }: Finding,
 ): Draft<'verdict.issued'> {
   return { type: 'verdict.issued', data: { link, attempt, verifier, outcome, code, message, blame, numbers } };
+}
+
+/** The last finding of a verifier that judges a link again and again. */
+export interface Said {
+  attempt: string;
+  code: string;
+}
+
+export function issueIfNew(said: Said | undefined, verifier: Verifier, link: LinkRecord, finding: Finding): Step<Said> {
+  if (said?.attempt === link.attempt && said.code === finding.code) return { state: said };
+  return { state: { attempt: link.attempt, code: finding.code }, events: [issue(verifier, link, finding)] };
+}
+
+/** What each command about an attempt starts with. The id of its cause pairs it with the answer. */
+export function commandFor(
+  { link, attempt }: LinkRecord,
+  cause: Event,
+  lifetimeMs = COMMAND_LIFETIME_MS,
+): { link: LinkId; attempt: string; ticket: string; expiresAt: number } {
+  return { link, attempt, ticket: cause.id, expiresAt: cause.at + lifetimeMs };
 }
 
 type AlertData = Data<'alert.raised'>;

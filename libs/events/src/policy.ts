@@ -41,3 +41,8 @@ export const DEFAULT_POLICY: Policy = {
 export function runsUnder(policy: Policy, verifier: Verifier): boolean {
   return verifier === 'hmac' || policy.verifiers === null || policy.verifiers.includes(verifier);
 }
+
+/** Monitor mode drops no frame, so it sweeps whatever `discovery` says. */
+export function isDiscoveryQuiet({ discovery, monitor }: Policy): boolean {
+  return discovery === 'quiet' && !monitor;
+}

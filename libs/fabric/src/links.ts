@@ -57,6 +57,11 @@ export class Links {
     return [...(this.index.get(portKey(port)) ?? [])];
   }
 
+  /** The links that share a port with `link`, itself included. Some come twice. */
+  idsAtEndsOf(link: LinkId): LinkId[] {
+    return endsOf(link).flatMap((end) => this.idsAt(end));
+  }
+
   idsOn(dpid: string): LinkId[] {
     return [...(this.index.get(dpid) ?? [])];
   }

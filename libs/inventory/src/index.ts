@@ -3,4 +3,5 @@ export { formatInventory, OUTPUT_FORMATS, type OutputFormat } from './format-inv
 export type { Inventory, InventoryFormat, InventoryLink, LinkEnd, LinkKind, ParsedInventory } from './inventory.ts';
 export { MAX_INVENTORY_BYTES, MAX_LINKS, MAX_NAME_CHARACTERS, MAX_SWITCH_NAMES } from './limits.ts';
 export { parseInventory, parseSwitchNames, type ParseOptions } from './parse-inventory.ts';
-export { isDpid, type BareDpids } from './values/dpid.ts';
+export { isDpid } from '@linkvet/events';
+export type { BareDpids } from './values/dpid.ts';

@@ -26,7 +26,7 @@ export function samePort(a: Port, b: Port): boolean {
   return a.dpid === b.dpid && a.port === b.port;
 }
 
-/** `DPID:PORT-DPID:PORT`, with the lower dpid, then the lower port, first. */
+/** `DPID:PORT-DPID:PORT`, with the lower dpid, then the lower port, first. Written apart from the product's, which it checks. */
 export function linkId(a: Port, b: Port): string {
   const inOrder = a.dpid === b.dpid ? a.port <= b.port : a.dpid < b.dpid;
   return inOrder ? `${portId(a)}-${portId(b)}` : `${portId(b)}-${portId(a)}`;

@@ -1,8 +1,8 @@
 import { mkdir, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { InputError } from '@linkvet/text';
+import { InputError, messageOf } from '@linkvet/text';
 import { FileLock, usingLock } from './file-lock.ts';
-import { codeOf, messageOf, readIfPresent, writePrivateFile } from './files.ts';
+import { codeOf, readIfPresent, writePrivateFile } from './files.ts';
 import { generateMissingSecrets, type Secrets } from './secrets.ts';
 import { runFolder } from './server-files.ts';
 

@@ -1,8 +1,8 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError } from '@linkvet/text';
+import { InputError, messageOf } from '@linkvet/text';
 import { FileLock, usingLock } from './file-lock.ts';
-import { messageOf, readIfPresent } from './files.ts';
+import { readIfPresent } from './files.ts';
 import { Keeper, type Program } from './keeper.ts';
 import { freePort, isFree } from './ports.ts';
 import { lastLogLines, rotateLog, runFolder, serverFiles, type ServerFiles } from './server-files.ts';

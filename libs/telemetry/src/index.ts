@@ -1,3 +1,4 @@
+export { messageOf } from '@linkvet/text';
 export { Monitor } from './monitor.ts';
 export { LogBudget } from './log-budget.ts';
 export * from './log.ts';

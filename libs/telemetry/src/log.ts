@@ -14,7 +14,3 @@ export function createLogger(level: string): Logger {
     pino.destination({ fd: 2, sync: true }),
   );
 }
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}

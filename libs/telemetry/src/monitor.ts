@@ -1,9 +1,8 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { InputError } from '@linkvet/text';
+import { InputError, messageOf } from '@linkvet/text';
 import { collectDefaultMetrics } from 'prom-client';
-import { messageOf } from './log.ts';
 import type { Telemetry } from './telemetry.ts';
 
 const MAX_CONNECTIONS = 256;

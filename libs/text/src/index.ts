@@ -1,4 +1,5 @@
 export { decodeText, detectEncoding, type DecodeOptions, type DetectedEncoding } from './decode-text.ts';
 export { describeProblem, InputError, type Problem } from './input-error.ts';
+export { messageOf } from './message-of.ts';
 export { printable, quoted } from './printable.ts';
 export { readFileBytes, readTextFile, refuseOversize } from './read-file.ts';

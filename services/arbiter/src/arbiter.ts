@@ -1,4 +1,4 @@
-import { byLink, everyLink, type Context, type Decider, type Step } from '@linkvet/decider';
+import { byLink, byLinkAndRivals, everyLink, type Context, type Decider, type Step } from '@linkvet/decider';
 import { endsOf, portKey, type Data, type Event, type LinkId, type Port } from '@linkvet/events';
 import { isStanding, type FabricView } from '@linkvet/fabric';
 import { openAttempt, reopen, retry, timeUp } from './attempts.ts';
@@ -77,10 +77,6 @@ function reconsider(before: LinkCase, event: Event, context: Context): Step<Link
   return { state: linkCase };
 }
 
-function linksAtEnds({ data }: { data: { link: LinkId } }, { links }: FabricView): LinkId[] {
-  return endsOf(data.link).flatMap((end) => links.idsAt(end));
-}
-
 /** A link that lost only to an incumbent tries again as soon as the incumbent has fallen. */
 function succeedIncumbent(linkCase: LinkCase, event: { data: { link: LinkId } }, context: Context): Step<LinkCase> {
   const { key, fabric } = context;
@@ -117,8 +113,8 @@ export const arbiter: Decider<LinkCase> = {
       ),
     },
     // Its own decision also catches a port that fell before the fabric knew of the link.
-    'link.decided': { keys: linksAtEnds, decide: ifIntact(succeedIncumbent) },
-    'link.forgotten': { keys: linksAtEnds, decide: ifIntact(succeedIncumbent) },
+    'link.decided': { keys: byLinkAndRivals, decide: ifIntact(succeedIncumbent) },
+    'link.forgotten': { keys: byLinkAndRivals, decide: ifIntact(succeedIncumbent) },
 
     'policy.set': { keys: everyLink, decide: ifIntact(reconsider) },
     'inventory.committed': { keys: everyLink, decide: ifIntact(reconsider) },

@@ -1,13 +1,4 @@
-import {
-  awaits,
-  backoffMs,
-  byLink,
-  COMMAND_LIFETIME_MS,
-  forget,
-  isPlausible,
-  issue,
-  verdictOf,
-} from '@linkvet/decider';
+import { awaits, backoffMs, byLink, commandFor, forget, isPlausible, issue, verdictOf } from '@linkvet/decider';
 import type { Context, Decider, Finding, Step } from '@linkvet/decider';
 import { endsOf, otherEnd, portKey, samePort, type Data, type Port } from '@linkvet/events';
 import { isStanding, type LinkRecord } from '@linkvet/fabric';
@@ -43,6 +34,10 @@ function conclude(state: Study, link: LinkRecord, finding: Finding): Step<Study>
   };
 }
 
+function giveUp(state: Study, link: LinkRecord, message: string): Step<Study> {
+  return conclude(state, link, { outcome: 'inconclusive', code: 'cannot-count', message });
+}
+
 function run(
   state: Study,
   link: LinkRecord,
@@ -50,18 +45,11 @@ function run(
   trouble = 'The counters gave no steady answer',
 ): Step<Study> {
   const settleMs = SETTLE_STEPS_MS[state.settleStep];
-  if (settleMs === undefined || state.runs >= MAX_RUNS) {
-    return conclude(state, link, { outcome: 'inconclusive', code: 'cannot-count', message: trouble });
-  }
-  const command = {
-    link: link.link,
-    attempt: link.attempt,
-    ticket: cause.id,
-    expiresAt: cause.at + COMMAND_LIFETIME_MS,
-  };
+  if (settleMs === undefined || state.runs >= MAX_RUNS) return giveUp(state, link, trouble);
+  const data = { ...commandFor(link, cause), from: state.from, samples: SAMPLES, settleMs };
   return {
     state: { ...state, runs: state.runs + 1, ticket: cause.id, wakeAt: cause.at + ANSWER_TIMEOUT_MS },
-    events: [{ type: 'bursts.requested', data: { ...command, from: state.from, samples: SAMPLES, settleMs } }],
+    events: [{ type: 'bursts.requested', data }],
   };
 }
 
@@ -77,7 +65,7 @@ function observe(state: Study | undefined, { data }: { data: Data<'bursts.observ
   const link = context.fabric.links.get(context.key);
   if (state?.ticket !== data.ticket || !link) return { state };
   if (data.trouble) {
-    if (state.runs >= MAX_RUNS) return run(state, link, context, data.trouble);
+    if (state.runs >= MAX_RUNS) return giveUp(state, link, data.trouble);
     return { state: { ...state, ticket: undefined, wakeAt: context.cause.at + backoffMs(250, state.runs, 30_000) } };
   }
 

@@ -1,11 +1,10 @@
-import { DISCOVERY_ETH_TYPES, PRIORITY, type Block, type Policy, type Rule } from '@linkvet/events';
+import { DISCOVERY_ETH_TYPES, isDiscoveryQuiet, PRIORITY, type Block, type Policy, type Rule } from '@linkvet/events';
 
-function standingRules({ discovery, monitor }: Policy): Rule[] {
+function standingRules(policy: Policy): Rule[] {
   // In quiet discovery the edge opens a trap on one port at a time, above this rule.
-  const how =
-    discovery === 'quiet' && !monitor
-      ? ({ purpose: 'quiet', priority: PRIORITY.quiet, action: 'drop' } as const)
-      : ({ purpose: 'trap', priority: PRIORITY.trap, action: 'controller' } as const);
+  const how = isDiscoveryQuiet(policy)
+    ? ({ purpose: 'quiet', priority: PRIORITY.quiet, action: 'drop' } as const)
+    : ({ purpose: 'trap', priority: PRIORITY.trap, action: 'controller' } as const);
   return DISCOVERY_ETH_TYPES.map((ethType) => ({ ...how, inPort: null, ethType, expiresAt: null }));
 }
 

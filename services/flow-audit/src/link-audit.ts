@@ -1,11 +1,7 @@
-import { forget, issue, restsOnChecks, type Context, type Decider, type Finding, type Step } from '@linkvet/decider';
-import { endsOf, otherEnd, portKey, type LinkId, type Verdict } from '@linkvet/events';
+import { byLinkAndRivals, forget, issueIfNew, restsOnChecks, verdictOf } from '@linkvet/decider';
+import type { Context, Decider, Finding, Said, Step } from '@linkvet/decider';
+import { endsOf, otherEnd, portKey, type LinkId } from '@linkvet/events';
 import { isStanding, type FabricView, type LinkRecord, type SwitchRecord } from '@linkvet/fabric';
-
-interface Said {
-  attempt: string;
-  code: string;
-}
 
 /** The switches whose own frames have come in at an end of this link, and so may sit in the middle of it. */
 function switchesBetween(link: LinkId, { links }: FabricView): string[] {
@@ -48,12 +44,11 @@ function judge(state: Said | undefined, _event: unknown, { key, fabric }: Contex
   const link = fabric.links.get(key);
   if (!link || !isStanding(link) || !restsOnChecks(link, fabric)) return { state: undefined };
   const finding = assess(link, fabric);
-  if (!finding || (state?.attempt === link.attempt && state.code === finding.code)) return { state };
-  return { state: { attempt: link.attempt, code: finding.code }, events: [issue('flow-audit', link, finding)] };
+  return finding ? issueIfNew(state, 'flow-audit', link, finding) : { state };
 }
 
-function withRivals(link: LinkId, { links }: FabricView): LinkId[] {
-  return endsOf(link).flatMap((end) => links.idsAt(end));
+function hasPassed(link: LinkRecord | undefined): boolean {
+  return link !== undefined && verdictOf(link, 'flow-audit')?.outcome === 'pass';
 }
 
 /** A link that ends at a suspect switch waits. One that runs through such a switch is fake. */
@@ -61,19 +56,15 @@ export const linkAudit: Decider<Said> = {
   name: 'flow-audit-links',
   service: 'flow-audit',
   on: {
-    'link.decided': { keys: ({ data }, fabric) => withRivals(data.link, fabric), decide: judge },
+    'link.decided': { keys: byLinkAndRivals, decide: judge },
     'switch.audited': {
-      keys({ data }, fabric) {
-        const links = fabric.links.idsOn(data.dpid);
-        if (data.outcome === 'suspect') return links.flatMap((link) => withRivals(link, fabric));
-        return links.filter((link) => fabric.links.get(link)?.verdicts.every((verdict) => !isClean(verdict)));
+      keys({ data }, { links }) {
+        const ids = links.idsOn(data.dpid);
+        if (data.outcome === 'suspect') return ids.flatMap((id) => links.idsAtEndsOf(id));
+        return ids.filter((id) => !hasPassed(links.get(id)));
       },
       decide: judge,
     },
     'link.forgotten': forget,
   },
 };
-
-function isClean({ verifier, outcome }: Verdict): boolean {
-  return verifier === 'flow-audit' && outcome === 'pass';
-}

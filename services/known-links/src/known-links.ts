@@ -1,12 +1,7 @@
-import { byLink, entryPorts, everyLink, forget, issue } from '@linkvet/decider';
-import type { Context, Decider, Finding, Step } from '@linkvet/decider';
+import { byLink, entryPorts, everyLink, forget, issueIfNew } from '@linkvet/decider';
+import type { Context, Decider, Finding, Said, Step } from '@linkvet/decider';
 import { portKey } from '@linkvet/events';
 import { isStanding, type FabricView, type LinkRecord } from '@linkvet/fabric';
-
-interface Said {
-  attempt: string;
-  code: string;
-}
 
 export function consultInventory(link: LinkRecord, { inventory, policy }: FabricView): Finding {
   const listing = inventory.listing(link.link);
@@ -24,9 +19,7 @@ export function consultInventory(link: LinkRecord, { inventory, policy }: Fabric
 function judge(state: Said | undefined, _event: unknown, { key, fabric }: Context): Step<Said> {
   const link = fabric.links.get(key);
   if (!link || !isStanding(link)) return { state: undefined };
-  const finding = consultInventory(link, fabric);
-  if (state?.attempt === link.attempt && state.code === finding.code) return { state };
-  return { state: { attempt: link.attempt, code: finding.code }, events: [issue('known-links', link, finding)] };
+  return issueIfNew(state, 'known-links', link, consultInventory(link, fabric));
 }
 
 /** Holds every standing link against the operator's inventory, again whenever the answer could change. */

@@ -1,4 +1,4 @@
-import { backoffMs, COMMAND_LIFETIME_MS, hashKey, type Context } from '@linkvet/decider';
+import { backoffMs, commandFor, hashKey, type Context } from '@linkvet/decider';
 import type { Data, Draft, LinkId } from '@linkvet/events';
 import type { FabricView, LinkRecord } from '@linkvet/fabric';
 import { interquartileRange, quantile } from 'simple-statistics';
@@ -30,10 +30,7 @@ export function probeRequest(
   return {
     type: 'probe.requested',
     data: {
-      link: link.link,
-      attempt: link.attempt,
-      ticket: cause.id,
-      expiresAt: cause.at + (alone ? QUEUE_LIFETIME_MS : COMMAND_LIFETIME_MS),
+      ...commandFor(link, cause, alone ? QUEUE_LIFETIME_MS : undefined),
       alone,
       trains: isSuspect ? TRAINS.suspect : alone || inquiry.rounds > 0 ? TRAINS.careful : TRAINS.first,
       reference: isSuspect || needsCorrecting ? (baseline?.reference ?? null) : null,

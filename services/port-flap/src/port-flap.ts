@@ -1,13 +1,4 @@
-import {
-  awaits,
-  backoffMs,
-  byLink,
-  COMMAND_LIFETIME_MS,
-  forget,
-  isPlausible,
-  issue,
-  verdictOf,
-} from '@linkvet/decider';
+import { awaits, backoffMs, byLink, commandFor, forget, isPlausible, issue, verdictOf } from '@linkvet/decider';
 import type { Context, Decider, Finding, Step } from '@linkvet/decider';
 import { otherEnd, type Data, type Port } from '@linkvet/events';
 import type { LinkRecord } from '@linkvet/fabric';
@@ -45,10 +36,7 @@ function flap(state: Flapping, link: LinkRecord, { fabric, cause }: Context): St
   if (refusal) return conclude(state, link, refusal);
   const windowMs = fabric.policy.flapTimeoutMs * (state.tally.ignored > 0 ? 1.5 : 1);
   const data: Data<'flap.requested'> = {
-    link: link.link,
-    attempt: link.attempt,
-    ticket: cause.id,
-    expiresAt: cause.at + COMMAND_LIFETIME_MS,
+    ...commandFor(link, cause),
     shut: state.next,
     windowMs,
     holdMs: state.tally.needed > 1 ? CONFIRMING_HOLD_MS : 0,

@@ -1,6 +1,6 @@
+import { isDpid } from '@linkvet/events';
 import { stringify } from 'csv-stringify/sync';
 import type { Inventory, LinkEnd } from '../inventory.ts';
-import { isDpid } from '../values/dpid.ts';
 import { PLACEHOLDER } from '../values/field.ts';
 
 // A spreadsheet runs what starts with a sign, and makes numbers, dates and truth values of these.

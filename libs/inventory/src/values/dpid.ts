@@ -1,3 +1,4 @@
+import { isDpid } from '@linkvet/events';
 import { quoted } from '@linkvet/text';
 import { EntryError } from '../findings.ts';
 import { isReformattedNumber, type Field } from './field.ts';
@@ -15,10 +16,6 @@ const POX = /^((?:[\da-f]{2}-){5}[\da-f]{2})\|(\d+)$/;
 const MEANT_AS_DPID = /^(?:0x|of:|dpid:|openflow:|(?:[\da-f]{2}:){4}|(?:[\da-f]{2}-){5}|0{8})/;
 
 /** Tells a dpid from a name in the `switch` of a link end. */
-export function isDpid(text: string): boolean {
-  return /^[\da-f]{16}$/.test(text);
-}
-
 /** The dpid in a spelling that can mean nothing else. A near miss is an error, so that a typo is not a name. */
 export function explicitDpid(written: string): string | undefined {
   const text = written.toLowerCase();

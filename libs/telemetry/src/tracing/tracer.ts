@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Cause, Unsent } from '@linkvet/events';
+import { messageOf } from '@linkvet/text';
 import { ROOT_CONTEXT, SpanKind, trace, type Span, type SpanContext, type SpanOptions } from '@opentelemetry/api';
 import { core, NodeSDK, resources } from '@opentelemetry/sdk-node';
-import { messageOf, type Logger } from '../log.ts';
+import type { Logger } from '../log.ts';
 import { attributesOf } from './attributes.ts';
 
 const FLUSH_MS = 2_000;

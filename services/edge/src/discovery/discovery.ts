@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DISCOVERY_ETH_TYPES, PRIORITY } from '@linkvet/events';
+import { DISCOVERY_ETH_TYPES, isDiscoveryQuiet, PRIORITY } from '@linkvet/events';
 import { isStanding } from '@linkvet/fabric';
 import { flowMod, output, packetOut, type FlowMod } from '@linkvet/openflow';
 import { removalOf, timeoutSeconds, TO_CONTROLLER } from '../openflow/flow-mods.ts';
@@ -20,7 +20,7 @@ const EARLY_FRAME_LIFETIME_MS = 250;
 /** Sends one switch's discovery frames: at once on a port that comes up, then in sweeps. */
 export class Discovery {
   private readonly session: Session;
-  private readonly windows = new Map<SwitchPort, { closesAt: number; timer: NodeJS.Timeout }>();
+  private readonly windows = new Map<SwitchPort, NodeJS.Timeout>();
   private serial = randomInt(2 ** 32);
   private sweepTimer: NodeJS.Timeout | undefined;
   private hasRules = false;
@@ -31,8 +31,7 @@ export class Discovery {
   }
 
   get isQuiet(): boolean {
-    const { discovery, monitor } = this.session.edge.fabric.policy;
-    return discovery === 'quiet' && !monitor;
+    return isDiscoveryQuiet(this.session.edge.fabric.policy);
   }
 
   /** Once the switch has its rules. */
@@ -92,13 +91,12 @@ export class Discovery {
   }
 
   /** Lets discovery frames in at a port for a while. Outside quiet discovery they always may. */
-  openWindow(port: SwitchPort, durationMs = WINDOW_MS): void {
-    const closesAt = performance.now() + durationMs;
-    if (!this.isQuiet || closesAt <= (this.windows.get(port)?.closesAt ?? 0)) return;
+  openWindow(port: SwitchPort): void {
+    if (!this.isQuiet) return;
     const { channel } = this.session;
     const rules = DISCOVERY_ETH_TYPES.map((ethType): FlowMod => {
       const match = { inPort: port.ref.port, ethType };
-      const hardTimeoutSeconds = timeoutSeconds(durationMs) + 1;
+      const hardTimeoutSeconds = timeoutSeconds(WINDOW_MS) + 1;
       return flowMod({
         cookie: COOKIE.window,
         priority: PRIORITY.trap,
@@ -108,12 +106,12 @@ export class Discovery {
       });
     });
     for (const rule of rules) channel.send(rule);
-    clearTimeout(this.windows.get(port)?.timer);
+    clearTimeout(this.windows.get(port));
     const close = (): void => {
       this.windows.delete(port);
       for (const rule of rules) channel.send(removalOf(rule));
     };
-    this.windows.set(port, { closesAt, timer: setTimeout(close, durationMs).unref() });
+    this.windows.set(port, setTimeout(close, WINDOW_MS).unref());
   }
 
   private async search(port: SwitchPort, gapsMs: number[]): Promise<void> {

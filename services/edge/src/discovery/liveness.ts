@@ -8,8 +8,8 @@ const TRANSITS_KEPT = 12;
 const CONFIRMING_FRAMES = 3;
 /** Transit times include the control channel, so a change smaller than this is not worth an event. */
 const DEADBAND_US = 500;
-/** While this many links are being checked, every frame is late. */
-const THRONG = 100;
+/** While more links than this are being checked, every frame is late. */
+const MAX_PENDING_TO_TIME = 100;
 const SHIFT_REPORT_GAP_MS = 10_000;
 
 export interface KnownLink {
@@ -45,7 +45,8 @@ export function checkSilence(session: Session, port: SwitchPort, quietSince: num
 /** When a frame is slower than the link used to be, and so are a few more, the verifier gets the numbers. */
 export function noteTransit(session: Session, port: SwitchPort, known: KnownLink, transitUs: number): void {
   const { arrivals } = port;
-  if (arrivals.isInvestigating || !known.isVerified || session.edge.fabric.links.pendingCount > THRONG) return;
+  if (arrivals.isInvestigating || !known.isVerified || session.edge.fabric.links.pendingCount > MAX_PENDING_TO_TIME)
+    return;
   const usualUs = arrivals.transitsUs;
   const isSlow = (us: number | null): us is number =>
     us !== null && us > 2 * Math.max(Math.min(...usualUs), 0) + DEADBAND_US;
