@@ -32,7 +32,9 @@ describe.skipIf(lacksOsKen)('os-ken behind the guard', () => {
   const pings = () => eventually(async () => expect(await trial.lab.hosts.ping(left, right, { count: 3 })).toBe(3));
   const withheld = async (cause: string) =>
     (await scrape(metrics))[`linkvet_guard_withheld_total{cause="${cause}"}`] ?? 0;
-  const knowsRealLinksOnly = () => osKen.shows({ links: trial.lab.links(), everLinked: trial.lab.links(), errors: [] });
+  // The switch with no link yet may be the last to connect, and would miss what os-ken is asked to do next.
+  const knowsRealLinksOnly = () =>
+    osKen.shows({ switches: 4, links: trial.lab.links(), everLinked: trial.lab.links(), errors: [] });
 
   beforeAll(async () => {
     osKen = await OsKen.reserve();
