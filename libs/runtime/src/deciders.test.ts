@@ -90,6 +90,25 @@ describe('the runtime on real NATS', () => {
     await expectAll(['1', '2', '3']);
   });
 
+  it('lets another service hear the types that it asks for through their reader, until it leaves', async () => {
+    const follower = await (await replica()).follower(bus.signal);
+    const heard: [type: string, alertsInFabric: number][] = [];
+    const leave = follower.join({
+      types: ['events.shed'],
+      onEvent: ({ type }) => heard.push([type, follower.fabric.notices.alerts().length]),
+    });
+    bus.outbox('edge').publish({ type: 'events.shed', data: { counts: {} } });
+    bus.outbox('edge').publish(counted(1));
+    await vi.waitFor(() => expect(heard).toHaveLength(2), PATIENCE);
+    leave();
+    bus.outbox('edge').publish(counted(2));
+    await vi.waitFor(() => expect(follower.fabric.notices.alerts()).toHaveLength(2), PATIENCE);
+    expect(heard).toEqual([
+      ['events.shed', 0],
+      ['alert.raised', 1],
+    ]);
+  });
+
   it('carries state through a join and a leave', async () => {
     const first = await replica('arbiter');
     countAll();

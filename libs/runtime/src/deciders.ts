@@ -1,5 +1,7 @@
+import { once } from 'node:events';
 import { Presence, randomId, type Bus } from '@linkvet/bus';
 import { ALL_PARTITIONS, type AnyDecider } from '@linkvet/decider';
+import type { Follower } from './follower.ts';
 import { brokenBy, type Running } from './running.ts';
 import { Shift } from './shift.ts';
 
@@ -13,6 +15,8 @@ export interface DeciderOptions {
 export interface RunningDeciders extends Running {
   /** Resolves once the deciders have answered all that is on the bus, their own outputs included. */
   settled(signal: AbortSignal): Promise<void>;
+  /** Their reader of the bus. A replica takes a new one whenever its partitions change. */
+  follower(signal: AbortSignal): Promise<Follower>;
 }
 
 export function shareOf(members: readonly string[], self: string): number[] {
@@ -26,6 +30,8 @@ export async function runDeciders({ bus, deciders, replicaOf }: DeciderOptions):
   let shift: Shift | undefined;
   let presence: Presence | undefined;
   let stopping = false;
+  let onFirstShift: () => void;
+  const firstShift = new Promise<void>((resolve) => (onFirstShift = resolve));
 
   function rebalance(): void {
     const share = presence ? shareOf(presence.members, presence.self) : ALL_PARTITIONS;
@@ -42,6 +48,7 @@ export async function runDeciders({ bus, deciders, replicaOf }: DeciderOptions):
       for (const { service } of deciders) bus.telemetry.metrics.partitions.set({ service }, partitions.length);
       try {
         shift = await Shift.begin(bus, deciders, partitions, signal);
+        onFirstShift();
         await shift.work(signal);
       } catch (error) {
         if (!signal.aborted) throw error;
@@ -56,6 +63,12 @@ export async function runDeciders({ bus, deciders, replicaOf }: DeciderOptions):
   return {
     broken: brokenBy(working),
     isReady: () => bus.isConnected && shift?.isCaughtUp === true,
+    async follower(signal) {
+      await Promise.race([firstShift, working, signal.aborted || once(signal, 'abort')]);
+      signal.throwIfAborted();
+      if (!shift) throw new Error('the deciders stopped before they began');
+      return shift.follower;
+    },
     async settled(signal) {
       for (let read = -1; shift && read !== shift.follower.sequence && !signal.aborted;) {
         read = shift.follower.sequence;

@@ -1,6 +1,6 @@
 import { EVENT_STREAM, Lanes, persist, readMessages, unpack } from '@linkvet/bus';
 import type { Bus, Delivery, LaneMarks, SavedSnapshot } from '@linkvet/bus';
-import type { Event, EventType } from '@linkvet/events';
+import { CATALOGUE, prepareToValidate, type Event, type EventType } from '@linkvet/events';
 import { Fabric, FABRIC_EVENT_TYPES, type FabricSnapshot } from '@linkvet/fabric';
 
 export const FABRIC_OWNER = 'fabric';
@@ -12,13 +12,16 @@ interface SavedFabric {
   lanes: LaneMarks;
 }
 
-export interface Listener {
+export interface EventListener {
   /** Types to decode besides those that change the fabric. All, if left out. */
   readonly types?: readonly EventType[];
   /** Called while the fabric is still as `event` finds it. */
   beforeEvent?(event: Event, sequence: number): void;
   /** Called when `event` has been applied to the fabric. */
   onEvent?(event: Event, sequence: number): void;
+}
+
+export interface Listener extends EventListener {
   /** Called after the last event of a message. Reading waits for a promise. */
   onMessage?(length: number): Promise<unknown> | undefined;
 }
@@ -44,6 +47,9 @@ export class Follower {
   private readonly service: string;
   private readonly lanes: Lanes;
   private waiters: { sequence: number; resolve(): void }[] = [];
+  private members: readonly { listener: EventListener; types: ReadonlySet<string> }[] = [];
+  /** Undefined once a listener wants every type. */
+  private wanted: ReadonlySet<string> | undefined = new Set();
   private position: number;
 
   /** Starts at or before `sequence`, if the bus still reaches back that far. */
@@ -72,23 +78,35 @@ export class Follower {
     return this.position;
   }
 
-  /** Resolves when `signal` aborts. */
+  /** Reads the bus, for `listener` and for any that `join`. Resolves when `signal` aborts. */
   async follow(listener: Listener, signal: AbortSignal): Promise<void> {
-    const wanted = listener.types && new Set([...FABRIC_EVENT_TYPES, ...listener.types]);
+    const leave = this.join(listener);
     const backlog = this.bus.telemetry.metrics.backlog.labels({ service: this.service });
-    for await (const message of readMessages(this.bus, this.position, signal)) {
-      const delivery = unpack(message, this.lanes, wanted);
-      this.reportSetAside(delivery);
-      for (const { event } of delivery.accepted) {
-        listener.beforeEvent?.(event, message.sequence);
-        this.fabric.apply(event);
-        listener.onEvent?.(event, message.sequence);
+    try {
+      for await (const message of readMessages(this.bus, this.position, signal)) {
+        const delivery = unpack(message, this.lanes, this.wanted);
+        this.reportSetAside(delivery);
+        for (const { event } of delivery.accepted) this.take(event, message.sequence);
+        this.advance(message.sequence);
+        backlog.set(message.pending);
+        const backPressure = listener.onMessage?.(message.text.length);
+        if (backPressure) await backPressure;
       }
-      this.advance(message.sequence);
-      backlog.set(message.pending);
-      const backPressure = listener.onMessage?.(message.text.length);
-      if (backPressure) await backPressure;
+    } finally {
+      leave();
     }
+  }
+
+  /** Hears what `follow` reads from now on, so that services in one process decode and fold it once. */
+  join(listener: EventListener): () => void {
+    const types = new Set(
+      listener.types ? [...FABRIC_EVENT_TYPES, ...listener.types] : (Object.keys(CATALOGUE) as EventType[]),
+    );
+    prepareToValidate(types);
+    const member = { listener, types };
+    this.members = [...this.members, member];
+    this.wanted = listener.types && this.wanted && new Set([...this.wanted, ...types]);
+    return () => (this.members = this.members.filter((other) => other !== member));
   }
 
   /** Resolves once the fabric reflects message `sequence`. */
@@ -110,6 +128,12 @@ export class Follower {
       lanes: this.lanes.snapshot(),
     };
     return JSON.stringify(saved);
+  }
+
+  private take(event: Event, sequence: number): void {
+    for (const { listener, types } of this.members) if (types.has(event.type)) listener.beforeEvent?.(event, sequence);
+    this.fabric.apply(event);
+    for (const { listener, types } of this.members) if (types.has(event.type)) listener.onEvent?.(event, sequence);
   }
 
   private advance(sequence: number): void {

@@ -18,6 +18,8 @@ import { startWebhook, type Webhook } from './webhook/webhook.ts';
 
 export interface ApiOptions {
   bus: Bus;
+  /** One that another service in this process keeps reading. Without it, the API reads the bus itself. */
+  follower?: Follower;
   listen: Address;
   tokens: Tokens;
   policy: Policy;
@@ -43,7 +45,7 @@ export async function startApi(options: ApiOptions): Promise<RunningApi> {
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
   const stopping = new AbortController();
   const starting = AbortSignal.any([stopping.signal, options.signal ?? bus.signal]);
-  const live = new LiveFabric(await Follower.open(bus, 'api', starting));
+  const live = new LiveFabric(options.follower ?? (await Follower.open(bus, 'api', starting)));
   const publisher = new Publisher(bus, live);
   const streams = new OpenStreams(limits.openStreams);
   const history = new History(databaseUrl, bus.telemetry.log);
@@ -55,10 +57,11 @@ export async function startApi(options: ApiOptions): Promise<RunningApi> {
   app.addHook('onClose', () => history.close());
 
   let webhook: Webhook | undefined;
-  const following = live.follow(stopping.signal);
+  const following = options.follower ? once(stopping.signal, 'abort') : live.follow(stopping.signal);
   const broken = brokenBy(following);
   async function stop(): Promise<void> {
     stopping.abort();
+    live.leave();
     streams.endAll();
     publisher.stop();
     await Promise.all([app.close(), webhook?.stop()]);

@@ -14,6 +14,8 @@ export const NAME_CHANGES: readonly EventType[] = ['switch.connected', 'port.cha
 /** The fabric as the bus has it now, and word of each change. */
 export class LiveFabric {
   readonly fabric: FabricView;
+  /** Stops hearing of changes. */
+  readonly leave: () => void;
   private readonly listeners = new Set<EventListener>();
   private readonly changedAt = new Map<EventType, number>();
   private applied = 0;
@@ -23,6 +25,7 @@ export class LiveFabric {
   constructor(private readonly follower: Follower) {
     this.fabric = follower.fabric;
     this.lastChange = follower.sequence;
+    this.leave = follower.join({ types: ALSO_HEARD, onEvent: (event, sequence) => this.tell(event, sequence) });
   }
 
   /** Whether the backlog has been read. What comes after that is news. */
@@ -35,9 +38,9 @@ export class LiveFabric {
     return this.lastChange;
   }
 
-  /** Resolves when `signal` aborts. */
+  /** Reads the bus, where no other service does so with this follower. Resolves when `signal` aborts. */
   follow(signal: AbortSignal): Promise<void> {
-    return this.follower.follow({ types: ALSO_HEARD, onEvent: (...change) => this.tell(...change) }, signal);
+    return this.follower.follow({ types: [] }, signal);
   }
 
   async load(signal: AbortSignal): Promise<void> {

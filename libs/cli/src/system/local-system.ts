@@ -76,8 +76,9 @@ export async function startLocalSystem(
     let isStarted = false;
     const isReady = (): boolean => isStarted && parts.every((part) => part.isReady());
     const tokens = { operator: token, readOnly: readToken };
+    const follower = await deciders.follower(signal);
     const api = started.keep(
-      await startApi({ ...apiSettings, bus, tokens, databaseUrl, isSystemReady: isReady, signal }),
+      await startApi({ ...apiSettings, bus, follower, tokens, databaseUrl, isSystemReady: isReady, signal }),
     );
 
     const edge = started.keep(
