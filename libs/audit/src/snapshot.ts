@@ -1,8 +1,8 @@
 import type { SavedState } from '@linkvet/decider';
+import type { Service } from '@linkvet/events';
 import { Fabric, type FabricSnapshot, type FabricView } from '@linkvet/fabric';
 import type { LogStart } from '@linkvet/store';
 import { InputError } from '@linkvet/text';
-import type { Expected } from './replay/expectations.ts';
 
 const FORMAT = 1;
 
@@ -11,7 +11,7 @@ export interface Snapshot {
   fabric: FabricSnapshot;
   states: SavedState[];
   /** Outputs whose causes were pruned, and which come later in the log. */
-  expected: Expected[];
+  expected: { id: string; service: Service; partition: number; json: string; position: number; at: number }[];
 }
 
 export function formatSnapshot(snapshot: Snapshot): string {

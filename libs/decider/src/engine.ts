@@ -1,10 +1,12 @@
 import { deriveId, runsUnder, stamp, VERIFIERS } from '@linkvet/events';
 import type { DecidingService, Event, EventType, Unsent, Verifier } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
-import type { Context, Decider, DeciderState, Reaction, Step } from './decider.ts';
+import type { Decider, DeciderState, Reaction } from './decider.ts';
 import { partitionOf } from './partitions.ts';
 
 export type AnyDecider = Decider<object>;
+
+type AnyReaction = Reaction<object, EventType>;
 
 export interface Output {
   readonly event: Unsent;
@@ -35,7 +37,7 @@ interface Slot {
 /** Runs deciders over events. The live runtime and replay both use it, so they cannot drift apart. */
 export class Engine {
   private readonly slots = new Map<string, Slot>();
-  private readonly slotsByType = new Map<string, Slot[]>();
+  private readonly slotsByType = new Map<string, { slot: Slot; reaction: AnyReaction }[]>();
   private readonly fabric: FabricView;
   private readonly hooks: EngineHooks;
 
@@ -45,8 +47,8 @@ export class Engine {
     for (const decider of deciders) {
       const slot: Slot = { decider, verifier: VERIFIERS.find((name) => name === decider.service), states: new Map() };
       this.slots.set(decider.name, slot);
-      for (const type of Object.keys(decider.on))
-        this.slotsByType.set(type, [...(this.slotsByType.get(type) ?? []), slot]);
+      for (const [type, reaction] of Object.entries(decider.on) as [string, AnyReaction][])
+        this.slotsByType.set(type, [...(this.slotsByType.get(type) ?? []), { slot, reaction }]);
     }
   }
 
@@ -58,12 +60,9 @@ export class Engine {
   step(event: Event): Output[] {
     const outputs: Output[] = [];
     if (event.type === 'timer.fired') this.wake(event, outputs);
-    for (const slot of this.slotsByType.get(event.type) ?? []) {
+    for (const { slot, reaction } of this.slotsByType.get(event.type) ?? []) {
       if (this.isSwitchedOff(slot)) continue;
-      const reaction = slot.decider.on[event.type] as Reaction<object, EventType>;
-      for (const key of this.keysOf(slot, reaction, event)) {
-        this.run(slot, key, event, outputs, (state, context) => reaction.decide(state, event, context));
-      }
+      for (const key of this.keysOf(slot, reaction, event)) this.run(slot, key, event, outputs, reaction);
     }
     return outputs;
   }
@@ -77,7 +76,7 @@ export class Engine {
   restore(saved: readonly SavedState[]): void {
     for (const { decider, key, state } of saved) {
       const slot = this.slots.get(decider);
-      if (slot) this.keep(slot, key, state);
+      if (slot) this.keep(slot, key, slot.states.get(key), state);
     }
   }
 
@@ -85,7 +84,7 @@ export class Engine {
     return verifier !== undefined && !runsUnder(this.fabric.policy, verifier);
   }
 
-  private keysOf({ decider }: Slot, reaction: Reaction<object, EventType>, event: Event): readonly string[] {
+  private keysOf({ decider }: Slot, reaction: AnyReaction, event: Event): readonly string[] {
     try {
       const keys = reaction.keys(event, this.fabric);
       // Sorted, so that the order of outputs does not depend on how the fabric was loaded.
@@ -103,39 +102,35 @@ export class Engine {
     const state = slot.states.get(key);
     if (state?.wakeAt !== dueAt || this.hooks.owns?.(slot.decider.service, partitionOf(key)) === false) return;
     const woken = { ...state, wakeAt: null };
-    this.keep(slot, key, woken);
-    this.run(slot, key, event, outputs, (_state, context) =>
-      this.isSwitchedOff(slot) || !slot.decider.wake ? { state: undefined } : slot.decider.wake(woken, context),
-    );
+    this.keep(slot, key, state, woken);
+    this.run(slot, key, event, outputs, {
+      decide: (_state, _event, context) =>
+        this.isSwitchedOff(slot) || !slot.decider.wake ? { state: undefined } : slot.decider.wake(woken, context),
+    });
   }
 
-  private run(
-    slot: Slot,
-    key: string,
-    cause: Event,
-    outputs: Output[],
-    decide: (state: DeciderState | undefined, context: Context) => Step<object>,
-  ): void {
+  private run(slot: Slot, key: string, cause: Event, outputs: Output[], reaction: Pick<AnyReaction, 'decide'>): void {
     const { decider } = slot;
-    const partition = partitionOf(key);
-    if (this.hooks.owns?.(decider.service, partition) === false) return;
+    if (this.hooks.owns?.(decider.service, partitionOf(key)) === false) return;
     try {
-      const { state, events = [] } = decide(slot.states.get(key), { key, fabric: this.fabric, cause });
-      this.keep(slot, key, state);
-      events.forEach((draft, index) => {
+      const before = slot.states.get(key);
+      const { state, events } = reaction.decide(before, cause, { key, fabric: this.fabric, cause });
+      this.keep(slot, key, before, state);
+      events?.forEach((draft, index) => {
         const id = deriveId(`${cause.id} ${decider.name} ${key} ${index}`);
-        outputs.push({ event: stamp(draft, id, decider.service, cause), decider: decider.name, partition });
+        const event = stamp(draft, id, decider.service, cause);
+        outputs.push({ event, decider: decider.name, partition: partitionOf(key) });
       });
     } catch (error) {
       this.hooks.failed(decider, cause, error);
     }
   }
 
-  private keep({ decider, states }: Slot, key: string, state: DeciderState | undefined): void {
-    const before = states.get(key)?.wakeAt ?? null;
+  private keep({ decider, states }: Slot, key: string, before?: DeciderState, state?: DeciderState): void {
+    if (state === before) return;
     if (state) states.set(key, state);
     else states.delete(key);
     const wakeAt = state?.wakeAt ?? null;
-    if (wakeAt !== before) this.hooks.wakeChanged?.(decider, key, wakeAt);
+    if (wakeAt !== (before?.wakeAt ?? null)) this.hooks.wakeChanged?.(decider, key, wakeAt);
   }
 }

@@ -37,9 +37,15 @@ export function linkId(one: Port, other: Port): LinkId {
   return inOrder ? `${portKey(one)}-${portKey(other)}` : `${portKey(other)}-${portKey(one)}`;
 }
 
-export function endsOf(link: LinkId): [Port, Port] {
+/** The `portKey` of each end. */
+export function portKeysOf(link: LinkId): [string, string] {
   const dash = link.indexOf('-');
-  return [portFromKey(link.slice(0, dash)), portFromKey(link.slice(dash + 1))];
+  return [link.slice(0, dash), link.slice(dash + 1)];
+}
+
+export function endsOf(link: LinkId): [Port, Port] {
+  const [a, b] = portKeysOf(link);
+  return [portFromKey(a), portFromKey(b)];
 }
 
 export function otherEnd(link: LinkId, end: Port): Port {

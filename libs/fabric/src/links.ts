@@ -1,4 +1,13 @@
-import { endsOf, portKey, type Data, type Event, type LinkId, type Port, type Verdict } from '@linkvet/events';
+import {
+  endsOf,
+  portKey,
+  portKeysOf,
+  type Data,
+  type Event,
+  type LinkId,
+  type Port,
+  type Verdict,
+} from '@linkvet/events';
 
 export interface LinkRecord extends Data<'link.decided'> {
   /** When it entered its present state. */
@@ -57,9 +66,12 @@ export class Links {
     return [...(this.index.get(portKey(port)) ?? [])];
   }
 
-  /** The links that share a port with `link`, itself included. Some come twice. */
+  /** The links that share a port with `link`, itself included. */
   idsAtEndsOf(link: LinkId): LinkId[] {
-    return endsOf(link).flatMap((end) => this.idsAt(end));
+    const [a, b] = portKeysOf(link);
+    const ids = [...(this.index.get(a) ?? [])];
+    for (const id of this.index.get(b) ?? []) if (id !== link) ids.push(id);
+    return ids;
   }
 
   idsOn(dpid: string): LinkId[] {
@@ -67,7 +79,9 @@ export class Links {
   }
 
   at(port: Port): Readonly<LinkRecord>[] {
-    return this.idsAt(port).flatMap((link) => this.byId.get(link) ?? []);
+    return this.idsAt(port)
+      .map((link) => this.byId.get(link))
+      .filter((record) => record !== undefined);
   }
 
   verifiedAt(port: Port): LinkId | undefined {
@@ -89,7 +103,8 @@ export class Links {
     // A verdict can overtake a decision that was made without it.
     const overtaking = before?.attempt === data.attempt ? before.verdicts : [];
     const verdicts = [...data.verdicts.filter((old) => !overtaking.some(by(old))), ...overtaking];
-    const enteredAt = [...new Set([...(before?.enteredAt ?? []), portKey(data.entered)])];
+    const [earlier, entered] = [before?.enteredAt ?? [], portKey(data.entered)];
+    const enteredAt = earlier.includes(entered) ? earlier : [...earlier, entered];
     this.put({ ...data, verdicts, enteredAt, since: changed ? at : before.since });
 
     if (data.state === 'verified') this.claim(data.link);
@@ -98,7 +113,8 @@ export class Links {
 
   sight({ link, entered }: Data<'link.sighted'>): void {
     const record = this.byId.get(link);
-    if (record && !record.enteredAt.includes(portKey(entered))) record.enteredAt.push(portKey(entered));
+    if (record && !record.enteredAt.includes(portKey(entered)))
+      record.enteredAt = [...record.enteredAt, portKey(entered)];
   }
 
   addVerdict({ link, attempt, ...verdict }: Data<'verdict.issued'>): void {
@@ -132,13 +148,13 @@ export class Links {
   }
 
   private claim(link: LinkId): void {
-    const keys = link.split('-');
+    const keys = portKeysOf(link);
     if (keys.every((key) => (this.holders.get(key) ?? link) === link))
       keys.forEach((key) => this.holders.set(key, link));
   }
 
   private release(link: LinkId): void {
-    for (const key of link.split('-')) if (this.holders.get(key) === link) this.holders.delete(key);
+    for (const key of portKeysOf(link)) if (this.holders.get(key) === link) this.holders.delete(key);
   }
 }
 

@@ -5,6 +5,7 @@ import { isStanding, type FabricView, type LinkRecord, type SwitchRecord } from 
 
 /** The switches whose own frames have come in at an end of this link, and so may sit in the middle of it. */
 function switchesBetween(link: LinkId, { links }: FabricView): string[] {
+  if (links.idsAtEndsOf(link).length === 1) return [];
   const own = endsOf(link).map(({ dpid }) => dpid);
   return endsOf(link).flatMap((end) =>
     links

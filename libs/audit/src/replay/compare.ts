@@ -12,8 +12,13 @@ function mismatch(kind: Mismatch['kind'], position: number, at: number, event: U
   return { kind, position, at, id, type, service, link, message, recorded: null, replayed: null };
 }
 
-export function missing({ position, at, json }: Expected): Mismatch {
-  const event = JSON.parse(json) as Unsent;
+function asWritten({ event }: Expected): Unsent {
+  return JSON.parse(JSON.stringify(event)) as Unsent;
+}
+
+export function missing(expected: Expected): Mismatch {
+  const { position, at } = expected;
+  const event = asWritten(expected);
   const message = `Replay answers this event with ${event.type} from ${event.source}, which the log lacks`;
   return { ...mismatch('missing', position, at, event, message), replayed: event.data };
 }
@@ -33,15 +38,34 @@ function substanceOf({ type, cause, data }: Event): Record<string, unknown> {
   return { type, cause, ...data, rulesVersion: undefined };
 }
 
-export function changed(expected: Expected, { position, event, body }: Recorded): Mismatch | undefined {
-  if (body === `${expected.json.slice(0, -1)},"at":${event.at}}`) return undefined;
+/** For plain JSON only, and several times faster than `isDeepStrictEqual` or serialising. */
+function isSameJson(one: unknown, other: unknown): boolean {
+  if (one === other) return true;
+  if (typeof one !== 'object' || typeof other !== 'object' || one === null || other === null) return false;
+  if (Array.isArray(one) || Array.isArray(other)) {
+    const isAsLong = Array.isArray(one) && Array.isArray(other) && one.length === other.length;
+    return isAsLong && one.every((item, index) => isSameJson(item, other[index]));
+  }
+  let unmatched = Object.keys(other).length;
+  for (const key in one) {
+    const theirs = (other as Record<string, unknown>)[key];
+    if (theirs === undefined || !isSameJson((one as Record<string, unknown>)[key], theirs)) return false;
+    unmatched--;
+  }
+  return unmatched === 0;
+}
 
-  // Not the same bytes, but perhaps the same to a reader, which takes no notice of key order or unknown fields.
-  const written = { ...(JSON.parse(expected.json) as Unsent), at: event.at };
+export function changed(expected: Expected, { position, event }: Recorded): Mismatch | undefined {
+  const { type, cause, data } = expected.event;
+  if (type === event.type && cause === event.cause && isSameJson(data, event.data)) return undefined;
+
+  // Not the same values, but perhaps the same to a reader, which takes no notice of unknown fields.
+  const written = { ...asWritten(expected), at: event.at };
   const read = validateEvent(written);
   const replayed = read.ok ? read.event : written;
   const [then, now] = [substanceOf(event), substanceOf(replayed)];
-  const field = Object.keys({ ...then, ...now }).find((name) => !isDeepStrictEqual(then[name], now[name]));
+  // A field that the log lacks is an optional one, added since it was written.
+  const field = Object.keys(then).find((name) => !isDeepStrictEqual(then[name], now[name]));
   if (field === undefined) return undefined;
   const message = `${event.type} from ${event.source} has ${field} ${shown(then[field])} in the log, and ${shown(now[field])} in replay`;
   return { ...mismatch('changed', position, event.at, event, message), recorded: event.data, replayed: replayed.data };

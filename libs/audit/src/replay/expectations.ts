@@ -1,14 +1,12 @@
-import type { Service } from '@linkvet/events';
+import type { Service, Unsent } from '@linkvet/events';
 
 /** For each partition of a service. A service that never ran would otherwise fill the memory. */
 export const MAX_EXPECTED = 4_096;
 
 /** An output that replay has made, and that the log has yet to show. */
 export interface Expected {
-  readonly id: string;
-  readonly service: Service;
+  readonly event: Unsent;
   readonly partition: number;
-  readonly json: string;
   /** Of its cause. */
   readonly position: number;
   readonly at: number;
@@ -42,9 +40,9 @@ export class Expectations {
   }
 
   add(expected: Expected): void {
-    const { service, partition, id } = expected;
+    const { source: service, id } = expected.event;
     if (!this.lanes.has(service)) this.lanes.set(service, []);
-    const lane = ((this.lanes.get(service) ?? [])[partition] ??= { length: 0 });
+    const lane = ((this.lanes.get(service) ?? [])[expected.partition] ??= { length: 0 });
     const waiting = { expected, lane, next: undefined };
     if (lane.last) lane.last.next = waiting;
     lane.first ??= waiting;
@@ -72,7 +70,7 @@ export class Expectations {
   }
 
   private remove({ expected, lane, next }: Waiting): Expected {
-    this.byId.delete(expected.id);
+    this.byId.delete(expected.event.id);
     lane.first = next;
     if (--lane.length === 0) lane.last = undefined;
     return expected;

@@ -65,7 +65,7 @@ export async function replayLog(log: Log, options: ReplayOptions): Promise<Repla
       }
       const outputs = replayer.step(recorded);
       whatIf?.step(recorded, replayer.world.fabric, outputs);
-      if (position <= after || !isWanted('link' in event.data ? event.data.link : null)) continue;
+      if (position <= after || (links && !isWanted('link' in event.data ? event.data.link : null))) continue;
       tally.events++;
       if (event.type === 'link.decided') tally.decisions++;
       if (replayer.isOutput(event)) tally.compared++;

@@ -1,5 +1,5 @@
 import type { AnyDecider, Output } from '@linkvet/decider';
-import type { Event, Service } from '@linkvet/events';
+import type { Event, Service, Unsent } from '@linkvet/events';
 import type { LogStart, Recorded } from '@linkvet/store';
 import { snapshotAt, type Snapshot } from '../snapshot.ts';
 import { changed, missing, unexpected } from './compare.ts';
@@ -27,8 +27,9 @@ export class Replayer {
     const snapshot = start && snapshotAt(start);
     this.services = new Set(deciders.map(({ service }) => service));
     this.world = new World(deciders, snapshot);
-    for (const expected of snapshot?.expected ?? []) {
-      if (this.services.has(expected.service)) this.expectations.add(expected);
+    for (const { service, json, partition, position, at } of snapshot?.expected ?? []) {
+      if (this.services.has(service))
+        this.expectations.add({ event: JSON.parse(json) as Unsent, partition, position, at });
     }
   }
 
@@ -46,15 +47,16 @@ export class Replayer {
     if (event.type === 'log.restarted') this.restart();
     if (this.isOutput(event)) this.compare(recorded);
     const outputs = this.world.step(event);
-    for (const { event: output, partition } of outputs) {
-      const json = JSON.stringify(output);
-      this.expectations.add({ id: output.id, service: output.source, partition, json, position, at: event.at });
-    }
+    for (const { event: output, partition } of outputs)
+      this.expectations.add({ event: output, partition, position, at: event.at });
     return outputs;
   }
 
   snapshot(): Snapshot {
-    return { fabric: this.world.fabric.snapshot(), states: this.world.states(), expected: this.expectations.all() };
+    const expected = this.expectations
+      .all()
+      .map(({ event, ...place }) => ({ id: event.id, service: event.source, json: JSON.stringify(event), ...place }));
+    return { fabric: this.world.fabric.snapshot(), states: this.world.states(), expected };
   }
 
   private readonly passOver = (expected: Expected): void => this.report(missing(expected));
