@@ -13,6 +13,7 @@ import { checkSilence, knownLinkAt } from './liveness.ts';
 const GAPS_AFTER_UP_MS = [10, 40, 100, 250, 600, 1_500];
 /** A switch that has just connected is busy, and its neighbours may not have their traps yet. */
 const GAPS_AFTER_CONNECT_MS = [400, 600, 1_500];
+const SEARCH_MS = GAPS_AFTER_CONNECT_MS.reduce((sum, gapMs) => sum + gapMs);
 const WINDOW_MS = 500;
 const MAX_SWEEP_FRAMES_PER_SECOND = 1_000;
 const EARLY_FRAME_LIFETIME_MS = 250;
@@ -45,8 +46,8 @@ export class Discovery {
       if (signal.aborted) return;
       this.startedAt = performance.now();
       this.searchAll();
-      // Each switch has a phase of its own, which spreads the sweep over its interval.
-      this.scheduleSweep(Math.random() * this.intervalMs());
+      // Each switch has a phase of its own, which spreads the sweep over its interval. The search covers the wait.
+      this.scheduleSweep(Math.min(SEARCH_MS, this.intervalMs() / 2) + Math.random() * this.intervalMs());
     });
   }
 

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 /** The more have come, the longer a gap must be to mean that no more will. */
-const LULL_MS = { least: 2, perArrival: 1, most: 400 };
+const LULL_MS = { least: 10, perArrival: 0.4, most: 400 };
 const LONGEST_WAIT_MS = 3_000;
 
 /**
@@ -10,11 +10,12 @@ const LONGEST_WAIT_MS = 3_000;
  */
 export class Rush {
   private arrivals = 0;
-  private counted = 0;
+  private lastArrivalAt = 0;
   private waiting: Promise<void> | undefined;
 
   noteArrival(): void {
     this.arrivals++;
+    this.lastArrivalAt = performance.now();
   }
 
   over(): Promise<void> {
@@ -23,11 +24,11 @@ export class Rush {
 
   private async watch(): Promise<void> {
     const deadline = performance.now() + LONGEST_WAIT_MS;
-    const earlier = this.counted;
     for (let seen = -1; seen !== this.arrivals && performance.now() < deadline;) {
       seen = this.arrivals;
-      await sleep(Math.min(LULL_MS.least + LULL_MS.perArrival * (seen - earlier), LULL_MS.most));
+      const lullMs = Math.min(LULL_MS.least + LULL_MS.perArrival * seen, LULL_MS.most);
+      await sleep(Math.max(this.lastArrivalAt + lullMs - performance.now(), 1));
     }
-    this.counted = this.arrivals;
+    this.arrivals = 0;
   }
 }

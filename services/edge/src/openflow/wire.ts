@@ -3,6 +3,8 @@ import { Framer, MalformedMessage } from '@linkvet/openflow';
 
 /** A peer this far behind has stopped reading. */
 const MAX_UNSENT_BYTES = 16 * 1024 * 1024;
+/** Only what the socket holds shows that a peer is behind, so little may wait outside it. */
+const MAX_GATHERED_BYTES = 64 * 1024;
 const LINGER_MS = 1_000;
 
 export interface WireListener {
@@ -17,6 +19,7 @@ export class Wire {
   private readonly listener: WireListener;
   private readonly framer = new Framer();
   private queued: Buffer[] = [];
+  private queuedBytes = 0;
   private cause: string | undefined;
 
   constructor(socket: Socket, listener: WireListener) {
@@ -38,7 +41,10 @@ export class Wire {
   }
 
   write(raw: Buffer): void {
-    if (this.cause === undefined && this.queued.push(raw) === 1) process.nextTick(() => this.flush());
+    if (this.cause !== undefined) return;
+    if (this.queued.push(raw) === 1) setImmediate(() => this.flush());
+    this.queuedBytes += raw.length;
+    if (this.queuedBytes >= MAX_GATHERED_BYTES) this.flush();
   }
 
   flush(): void {
@@ -46,6 +52,7 @@ export class Wire {
     if (!first) return;
     this.socket.write(second ? Buffer.concat(this.queued) : first);
     this.queued = [];
+    this.queuedBytes = 0;
     if (this.socket.writableLength > MAX_UNSENT_BYTES) this.close('the peer stopped reading');
   }
 
