@@ -34,11 +34,37 @@ test('key order and unknown fields are no difference', async () => {
   expect((await replay(shuffled as Event[])).differences).toEqual([]);
 });
 
+test('an optional field is no difference in a log from before it was added, but is where the log has it', async () => {
+  const long = churned(2_000);
+  const index = long.findIndex(({ data }) => 'spare' in data);
+  expect((await replay(edited(long, index, { spare: undefined }))).differences).toEqual([]);
+  expect((await replay(edited(long, index, { spare: { trains: 1, aboveUs: 1 } }))).differences).toMatchObject([
+    { kind: 'changed', position: index + 1 },
+  ]);
+});
+
 test('names the field in which an output differs', async () => {
   const index = indexOf('probe.requested');
   expect((await replay(edited(log, index, { trains: 16 }))).differences).toMatchObject([
     { kind: 'changed', position: index + 1, message: expect.stringContaining('trains 16 in the log') },
   ]);
+});
+
+test.each([
+  ['a list that is longer', 'blame', [{ dpid: '0000000000000001', port: 1 }]],
+  ['a number that the log lacks', 'numbers', {}],
+  ['a number that replay lacks', 'numbers', { bounceUs: 200, other: 1 }],
+  ['another number', 'numbers', { bounceUs: 201 }],
+])('finds %s deep in an output', async (_name, field, value) => {
+  const index = log.findIndex((event) => event.type === 'verdict.issued' && event.source === 'latency');
+  const { numbers } = (log[index] as Event<'verdict.issued'>).data;
+  const change = { [field]: 'bounceUs' in value ? { ...numbers, ...value } : value };
+  expect(numbers.bounceUs).toBe(200);
+  expect((await replay(edited(log, index, change))).differences[0]).toMatchObject({
+    kind: 'changed',
+    position: index + 1,
+    message: expect.stringContaining(`has ${field} `),
+  });
 });
 
 test('a command that no decider gave is unexpected', async () => {
@@ -82,9 +108,11 @@ test('a service that never ran makes no difference', async () => {
 
 test('what such a service owes is counted in full, but kept only up to a bound', () => {
   const expectations = new Expectations();
+  const request = log[indexOf('probe.requested')]!;
   const count = 2 * MAX_EXPECTED * PARTITIONS;
   for (let n = 0; n < count; n++) {
-    expectations.add({ id: String(n), service: 'latency', partition: n % PARTITIONS, json: '', position: n, at: 0 });
+    const event = { ...request, id: String(n) };
+    expectations.add({ event, partition: n % PARTITIONS, position: n, at: 0 });
   }
   expect([expectations.size, expectations.all().length]).toEqual([count, count / 2]);
   expect([expectations.takeForgotten('latency'), expectations.takeForgotten('flood')]).toEqual([true, false]);

@@ -33,7 +33,7 @@ async function judgeRelay(lab: Lab, api: ApiClient): Promise<{ state: string; ad
   return eventually(async () => {
     const { attempt, state, verdicts } = await api.get(`/v1/links/${fake}`);
     const numbers = verdicts.find(({ verifier }: { verifier: string }) => verifier === 'latency')?.numbers;
-    if (attempt === earlier?.attempt || !numbers) throw new Error('not judged yet');
+    if (attempt === earlier?.attempt || !numbers || state === 'pending') throw new Error('not judged yet');
     return { state, addedMs: (numbers.bounceUs - numbers.baselineUs) / 2_000 };
   });
 }

@@ -8,6 +8,9 @@ import { startLinkvet, startOsKen, withLab, type Contestant } from './contestant
 import { againstOsKen, inTurn, type Row } from './figures.ts';
 import { cpuSeconds } from './processes.ts';
 
+/** Each poll takes CPU from the check that it waits for. */
+const POLL_MS = 2;
+
 export async function plugging(): Promise<Row[]> {
   const network = linear(8);
   const spares = Array.from({ length: 15 }, (_, n) =>
@@ -28,7 +31,7 @@ export async function plugging(): Promise<Row[]> {
         // Out of step with any period of discovery.
         await sleep(200 + 500 * random());
         const changedAt = await lab[change](cable);
-        times[change].push((await contestant.agreesWith(lab, 1)) - changedAt);
+        times[change].push((await contestant.agreesWith(lab, POLL_MS)) - changedAt);
       }
     }
     return times;

@@ -93,6 +93,14 @@ describe('a new link', () => {
     expect(wires.verdictOn(link, 'latency')?.numbers).toMatchObject({ bounceUs: us, fenceUs: 600, baselineUs: 200 });
   });
 
+  it('gets spare trains in its first round only, and only against a baseline taken when quiet', () => {
+    const wires = new Wires([200, 200, 200, 200]);
+    const link = wires.plug(9, 900);
+    wires.run(4_000);
+    const withSpares = wires.all('probe.requested').filter(({ spare }) => spare);
+    expect(withSpares).toMatchObject([{ link, trains: 1, spare: { trains: 3, aboveUs: 600 } }]);
+  });
+
   it('comes up alone, however slow', () => {
     expect(states(new Wires([30_000]))).toEqual(['verified']);
   });

@@ -10,6 +10,17 @@ export type Reading =
   /** What came back cannot have bounced between the two switches. */
   | { kind: 'tampered' };
 
+/** One round trip, from when the first and the last of `copies` came back to the starting switch. */
+export function timeTrain(
+  { firstUs, lastUs, controlRttUs }: Pick<Train, 'firstUs' | 'lastUs' | 'controlRttUs'>,
+  copies: number,
+): { boundUs: number; spanUs: number } {
+  // Copies that are read together make the span too short. A control channel never yet seen idle does so to the mean.
+  const meanUs = Math.round(Math.max(lastUs - controlRttUs, 0) / copies);
+  const spanUs = copies > 1 ? Math.round((lastUs - firstUs) / (copies - 1)) : meanUs;
+  return { boundUs: Math.max(meanUs, spanUs), spanUs };
+}
+
 function isUnbroken(drops: number[], first: number): boolean {
   return drops.every((drop, index) => drop === first + 2 * index);
 }
@@ -21,11 +32,7 @@ function read(train: Train, switchesHitMore: boolean): Reading {
   if (near.length === 0) return { kind: 'empty' };
   if (train.resized > 0 || (far.length === 0 && !switchesHitMore)) return { kind: 'tampered' };
   if (!isUnbroken(near, 1) || !isUnbroken(far, 0) || far.length < near.length) return { kind: 'ragged' };
-
-  // Copies that are read together make the span too short. A control channel never yet seen idle does so to the mean.
-  const meanUs = Math.round(Math.max(train.lastUs - train.controlRttUs, 0) / near.length);
-  const spanUs = near.length > 1 ? Math.round((train.lastUs - train.firstUs) / (near.length - 1)) : meanUs;
-  return { kind: 'timed', boundUs: Math.max(meanUs, spanUs), spanUs };
+  return { kind: 'timed', ...timeTrain(train, near.length) };
 }
 
 /** The time of one round trip over the link, for each train of a run. */
@@ -36,7 +43,7 @@ export function readTrains({ trains, ruleHits }: ProbeRun): Reading[] {
 }
 
 export function bestOf(readings: Reading[], earlier: number | null = null): number | null {
-  const bounds = readings.flatMap((reading) => (reading.kind === 'timed' ? [reading.boundUs] : []));
+  const bounds = readings.filter((reading) => reading.kind === 'timed').map(({ boundUs }) => boundUs);
   if (earlier !== null) bounds.push(earlier);
   return bounds.length > 0 ? Math.min(...bounds) : null;
 }

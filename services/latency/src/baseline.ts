@@ -14,8 +14,9 @@ export interface Baseline {
   medianUs: number;
   fastestUs: number;
   fenceUs: number;
-  /** A typical link to probe beside this one, on the same switch if there is one. */
-  reference: LinkId;
+  upperQuartileUs: number;
+  /** Another link of middling speed. */
+  typical: Figure;
 }
 
 export function latencyClassOf(link: LinkId, { inventory }: FabricView): string {
@@ -72,15 +73,6 @@ export function baselineFor(link: LinkId, fabric: FabricView): Baseline | undefi
   ];
   const fenceUs = Math.max(Math.round(q3 + 3 * (q3 - q1)), fenceAbove(q3, fabric));
 
-  const neighbours = endsOf(link)
-    .flatMap(({ dpid }) => fabric.links.idsOn(dpid))
-    .sort();
-  const nearby = neighbours.find((other) => {
-    const figure = fabric.latencies.of(other);
-    return (
-      other !== link && figure?.trusted && figure.latencyClass === lowerQuartile.latencyClass && figure.bounceUs <= q3
-    );
-  });
   const typical =
     [figures[count >> 1], ...figures.slice(0, 2)].find((figure) => figure && figure.link !== link) ?? lowerQuartile;
   return {
@@ -89,6 +81,20 @@ export function baselineFor(link: LinkId, fabric: FabricView): Baseline | undefi
     medianUs: Math.round(medianUs),
     fastestUs: Math.round(quantile(figures, count, 0)),
     fenceUs,
-    reference: nearby ?? typical.link,
+    upperQuartileUs: q3,
+    typical,
   };
+}
+
+/** A typical link to probe beside this one, on the same switch if there is one. */
+export function referenceFor(link: LinkId, { typical, upperQuartileUs }: Baseline, fabric: FabricView): LinkId {
+  const neighbours = endsOf(link)
+    .flatMap(({ dpid }) => fabric.links.idsOn(dpid))
+    .sort();
+  const nearby = neighbours.find((other) => {
+    const figure = fabric.latencies.of(other);
+    const isAlike = figure?.latencyClass === typical.latencyClass && figure.bounceUs <= upperQuartileUs;
+    return other !== link && isAlike && figure.trusted;
+  });
+  return nearby ?? typical.link;
 }

@@ -2,13 +2,13 @@ import { backoffMs, commandFor, hashKey, type Context } from '@linkvet/decider';
 import type { Data, Draft, LinkId } from '@linkvet/events';
 import type { FabricView, LinkRecord } from '@linkvet/fabric';
 import { interquartileRange, quantile } from 'simple-statistics';
-import { baselineFor } from './baseline.ts';
+import { baselineFor, referenceFor } from './baseline.ts';
 import type { Inquiry } from './inquiry.ts';
 
 /** With more links than this being checked, probing a reference would only add to the load. */
 const CROWD = 8;
 /** Most links pass on their first train. A figure for the baseline should be the best of several. */
-const TRAINS = { first: 1, careful: 4, suspect: 6 };
+const TRAINS = { first: 1, spare: 3, careful: 4, suspect: 6 };
 const QUIET_AFTER_MS = 250;
 /** The first refresh replaces a figure taken under load. The second judges the link by the refreshed baseline. */
 const REFRESH_DELAYS_MS = [QUIET_AFTER_MS, 20_000];
@@ -27,13 +27,16 @@ export function probeRequest(
   const isCrowded = fabric.links.pendingCount > CROWD;
   const isSuspect = inquiry.rounds >= 2 && !isCrowded && (inquiry.bestUs ?? Infinity) > (baseline?.fenceUs ?? 0) / 2;
   const needsCorrecting = baseline?.source === 'trusted' && link.state !== 'verified' && !isCrowded;
+  // A switch is still busy with the port that came up, so the first train often misses a fence drawn when quiet.
+  const hasSpares = baseline?.source === 'settled' && inquiry.rounds === 0 && !alone && !isCrowded;
   return {
     type: 'probe.requested',
     data: {
       ...commandFor(link, cause, alone ? QUEUE_LIFETIME_MS : undefined),
       alone,
       trains: isSuspect ? TRAINS.suspect : alone || inquiry.rounds > 0 ? TRAINS.careful : TRAINS.first,
-      reference: isSuspect || needsCorrecting ? (baseline?.reference ?? null) : null,
+      ...(hasSpares && { spare: { trains: TRAINS.spare, aboveUs: baseline.fenceUs } }),
+      reference: baseline && (isSuspect || needsCorrecting) ? referenceFor(link.link, baseline, fabric) : null,
       readCounters: inquiry.rounds > 0,
     },
   };

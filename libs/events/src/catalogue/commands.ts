@@ -18,6 +18,10 @@ export const commands = {
     ticket,
     expiresAt,
     trains: z.int().min(1).max(16),
+    spare: z
+      .object({ trains: z.int().min(1).max(16), aboveUs: z.number() })
+      .optional()
+      .describe('Further trains, each sent only if the one before took longer than this for a round trip'),
     reference: linkIdSchema.nullable(),
     readCounters: z.boolean(),
     alone: z.boolean().describe('Wait for other such probes to finish, so that they do not slow each other'),

@@ -28,7 +28,9 @@ const probeRun = z.object({
   link: linkIdSchema,
   trains: z.array(train).max(64),
   ruleHits: count.nullable().describe('The packet counters of both probe rules, added up'),
-  answerUs: z.number().describe('How long the switches took to confirm the probe rules and their removal, at most'),
+  answerUs: z
+    .number()
+    .describe('The longest that the switches took to confirm the probe rules or, if asked, their removal'),
   otherBytesPerSecond: z.number().nullable().describe('Traffic on the link besides the probes'),
 });
 

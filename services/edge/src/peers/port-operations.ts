@@ -45,7 +45,7 @@ export class PortOperations {
     return this.#session.bouncer.arm(this.#upPort(), probe, peer);
   }
 
-  async launchProbe(launch: Launch): Promise<boolean> {
+  async launchProbe(launch: Launch): Promise<number | null> {
     return this.#session.bouncer.launch(this.#upPort(), launch);
   }
 
@@ -53,8 +53,8 @@ export class PortOperations {
     return this.#session.bouncer.selfTest(this.#upPort(), probe);
   }
 
-  async harvestProbe(probe: string, readCounters: boolean): Promise<Harvest> {
-    return this.#session.bouncer.harvest(this.#port(), probe, readCounters);
+  async harvestProbe(probe: string, readCounters: boolean, enoughCopies: number | null): Promise<Harvest> {
+    return this.#session.bouncer.harvest(this.#port(), probe, readCounters, enoughCopies);
   }
 
   async readTraffic(): Promise<Traffic> {

@@ -10,6 +10,8 @@ import { allFinished, troubleOf } from '../trouble.ts';
 import { crosses, THOROUGH } from './crossing.ts';
 
 const BOUNCES = { min: 4, max: 7 };
+/** While this many links are being checked, bounces are most of a switch's load. A short train can only read slower. */
+const CROWD = { links: 24, bounces: { min: 2, max: 3 } };
 const TRAIN_WAIT_MS = 250;
 /** Two VLAN tags, or a frame check sequence, may come or go on an honest link. */
 const SIZE_TOLERANCE_BYTES = 8;
@@ -45,15 +47,20 @@ class Probing {
   private readonly probe = formatMac(Buffer.concat([Buffer.of(0x06), randomBytes(5)]));
   private readonly launches: { side: Side; launch: Launch }[] = [];
   private readonly readCounters: boolean;
+  /** The first look at a link, which most pass. A doubt is settled by longer runs. */
+  private readonly isGlance: boolean;
+  private readonly bounces: typeof BOUNCES;
   private trafficBefore: Traffic | undefined;
   private answerMs = 0;
   private sizeBytes = FULL_PROBE_BYTES;
 
-  constructor({ reach }: Edge, link: LinkId, readCounters: boolean) {
+  constructor({ reach, fabric }: Edge, link: LinkId, trains: number, readCounters: boolean) {
     this.link = link;
     this.ends = endsOf(link);
     this.ports = [reach.port(this.ends[0]), reach.port(this.ends[1])];
     this.readCounters = readCounters;
+    this.isGlance = trains === 1 && !readCounters;
+    this.bounces = this.isGlance && fabric.links.pendingCount > CROWD.links ? CROWD.bounces : BOUNCES;
   }
 
   async arm(): Promise<void> {
@@ -67,10 +74,10 @@ class Probing {
     this.answerMs = performance.now() - askedAt;
   }
 
-  /** The side and the length are random, so that a relay cannot answer ahead of time. */
-  async runTrain(): Promise<void> {
+  /** The side and the length are random, so that a relay cannot answer ahead of time. Gives a round trip's time. */
+  async runTrain(): Promise<number | null> {
     const side = randomInt(2) as Side;
-    const bounces = randomInt(BOUNCES.min, BOUNCES.max + 1);
+    const bounces = randomInt(this.bounces.min, this.bounces.max + 1);
     const launch = {
       probe: this.probe,
       train: this.launches.length,
@@ -79,8 +86,10 @@ class Probing {
       waitMs: TRAIN_WAIT_MS,
     };
     this.launches.push({ side, launch });
-    if (await this.ports[side].launchProbe(launch)) this.hasReturned = true;
+    const bounceUs = await this.ports[side].launchProbe(launch);
+    if (bounceUs !== null) this.hasReturned = true;
     else this.sizeBytes = this.sizeBytes === FULL_PROBE_BYTES ? SMALL_PROBE_BYTES : FULL_PROBE_BYTES;
+    return bounceUs;
   }
 
   async selfTest(): Promise<void> {
@@ -89,8 +98,9 @@ class Probing {
 
   /** A run with an end that cannot be heard has no trains: half the copies would look like tampering. */
   async finish(): Promise<ProbeRun> {
+    const enough = this.isGlance ? this.launches.reduce((sum, { launch }) => sum + launch.bounces, 0) : null;
     const harvest = (port: PortOperations): Promise<Harvest | undefined> =>
-      port.harvestProbe(this.probe, this.readCounters).catch((error: unknown) => void troubleOf(error));
+      port.harvestProbe(this.probe, this.readCounters, enough).catch((error: unknown) => void troubleOf(error));
     const askedAt = performance.now();
     const [a, b, after] = await Promise.all([harvest(this.ports[0]), harvest(this.ports[1]), this.traffic()]);
     const before = this.trafficBefore;
@@ -118,18 +128,21 @@ function otherBytesPerSecond(before: Traffic, after: Traffic): number {
 }
 
 export async function runProbe(edge: Edge, command: Event<'probe.requested'>): Promise<void> {
-  const { link, attempt, ticket, trains, reference: referenceLink, readCounters } = command.data;
-  const probing = new Probing(edge, link, readCounters);
-  const reference = referenceLink ? new Probing(edge, referenceLink, false) : undefined;
+  const { link, attempt, ticket, trains, spare, reference: referenceLink, readCounters } = command.data;
+  const probing = new Probing(edge, link, trains, readCounters);
+  const reference = referenceLink ? new Probing(edge, referenceLink, trains, false) : undefined;
   let trouble: string | null = null;
   let discoveryCrosses: boolean | null = null;
   try {
     let referenceTrouble: string | undefined;
-    const spare = (error: unknown): void => void (referenceTrouble = troubleOf(error));
-    await allFinished([probing.arm(), reference?.arm().catch(spare) ?? Promise.resolve()]);
-    for (let train = 0; train < trains; train++) {
-      await probing.runTrain();
-      if (!referenceTrouble) await reference?.runTrain().catch(spare);
+    const excuse = (error: unknown): void => void (referenceTrouble = troubleOf(error));
+    await allFinished([probing.arm(), reference?.arm().catch(excuse) ?? Promise.resolve()]);
+    let lastUs: number | null = null;
+    const wantsSpare = (sent: number): boolean =>
+      spare !== undefined && sent < trains + spare.trains && lastUs !== null && lastUs > spare.aboveUs;
+    for (let sent = 0; sent < trains || wantsSpare(sent); sent++) {
+      lastUs = await probing.runTrain();
+      if (!referenceTrouble) await reference?.runTrain().catch(excuse);
     }
     if (!probing.hasReturned) {
       const [a, b] = endsOf(link);

@@ -1,3 +1,4 @@
+import { timeTrain } from '@linkvet/decider';
 import { PRIORITY, type Port as PortRef } from '@linkvet/events';
 import { formatMac, parseMac } from '@linkvet/lldp';
 import { bucket, COUNTER_UNAVAILABLE, flowMod, flowStatsRequest, output, packetOut, Port } from '@linkvet/openflow';
@@ -116,8 +117,8 @@ export class Bouncer {
     await channel.insist([rule]);
   }
 
-  /** Sends one train. Resolves when it has run out or `waitMs` has passed, with whether anything came back. */
-  async launch(port: SwitchPort, { probe, train, bounces, sizeBytes, waitMs }: Launch): Promise<boolean> {
+  /** Sends one train. Resolves when it has run out or `waitMs` has passed, with the time of a round trip, if any. */
+  async launch(port: SwitchPort, { probe, train, bounces, sizeBytes, waitMs }: Launch): Promise<number | null> {
     const { copies, launchedAt, copied } = this.find(port, probe);
     const { channel } = this.session;
     const frame = buildProbe(parseMac(probe), port.address, sizeBytes, train, 2 * bounces);
@@ -127,7 +128,9 @@ export class Bouncer {
     channel.wire.flush();
     const hasRunOut = (): boolean => copies.some((copy) => copy.train === train && copy.ttl <= 1);
     if (!(await copied.until(hasRunOut, waitMs))) await channel.barrier();
-    return copies.some((copy) => copy.train === train);
+    const timesUs = copies.filter((copy) => copy.train === train).map(({ afterUs }) => afterUs ?? 0);
+    const timing = { firstUs: timesUs[0] ?? 0, lastUs: timesUs.at(-1) ?? 0, controlRttUs: this.controlRttUs() };
+    return timesUs.length > 0 ? timeTrain(timing, timesUs.length).boundUs : null;
   }
 
   /** Feeds a spent probe to the flow table, to learn whether silence is the link's doing or the switch's. */
@@ -139,16 +142,16 @@ export class Bouncer {
     throw new Trouble(`The probe rule at ${port.key} is not in effect`);
   }
 
-  async harvest(port: SwitchPort, probe: string, readCounters: boolean): Promise<Harvest> {
+  /** Unless there are just `enough` copies, it waits for any that the switch still has. */
+  async harvest(port: SwitchPort, probe: string, readCounters: boolean, enough: number | null): Promise<Harvest> {
     const { channel } = this.session;
     const { copies, rule } = this.find(port, probe);
     const counting = readCounters ? this.hits(rule) : null;
     this.disarm(port, probe, false);
     // Copies that are still on their way come before the barrier's reply.
-    const [ruleHits] = await Promise.all([counting, channel.barrier()]).finally(() =>
-      this.armed.delete(nameOf(port, probe)),
-    );
-    return { copies, ruleHits, controlRttUs: Math.round(channel.roundTrips.shortestMs * 1000) };
+    const stragglers = copies.length === enough ? undefined : channel.barrier();
+    const [ruleHits] = await Promise.all([counting, stragglers]).finally(() => this.armed.delete(nameOf(port, probe)));
+    return { copies, ruleHits, controlRttUs: this.controlRttUs() };
   }
 
   /** Whether the packet is one of linkvet's probes, wanted or stray. */
@@ -189,6 +192,10 @@ export class Bouncer {
     if (!this.hasGroup || this.armed.size > 0) return;
     this.hasGroup = false;
     this.session.channel.send(groupMod('delete'));
+  }
+
+  private controlRttUs(): number {
+    return Math.round(this.session.channel.roundTrips.shortestMs * 1000);
   }
 
   private async hits({ match }: FlowMod): Promise<number | null> {
