@@ -8,10 +8,6 @@ export interface EpochKeys {
 /** A forged frame can name any epoch, so the cache must not grow with them. */
 const CACHED_EPOCHS = 16;
 
-export function hmac(key: Buffer | string, data: Buffer | string): Buffer {
-  return createHmac('sha256', key).update(data).digest();
-}
-
 /** Derives every key from the master secret, so that events need name only an epoch. */
 export class Keyring {
   readonly #masterSecret: string;
@@ -22,7 +18,7 @@ export class Keyring {
   }
 
   derive(purpose: string): Buffer {
-    return hmac(this.#masterSecret, `linkvet ${purpose}`);
+    return createHmac('sha256', this.#masterSecret).update(`linkvet ${purpose}`).digest();
   }
 
   forEpoch(epoch: number): EpochKeys {

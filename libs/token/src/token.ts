@@ -1,6 +1,7 @@
 import { timingSafeEqual } from 'node:crypto';
 import type { Port } from '@linkvet/events';
-import { hmac, type Keyring } from './keyring.ts';
+import type { Keyring } from './keyring.ts';
+import { shortHmac } from './short-hmac.ts';
 
 export const TOKEN_LIFETIME_MS = 10_000;
 
@@ -42,7 +43,7 @@ function unpack(bytes: Buffer, epoch: number): Claims {
 }
 
 function mask(bytes: Buffer, hidingKey: Buffer, tag: Buffer): Buffer {
-  const stream = hmac(hidingKey, tag);
+  const stream = shortHmac(hidingKey, tag);
   for (let index = 0; index < bytes.length; index++) stream[index] = stream.readUInt8(index) ^ bytes.readUInt8(index);
   return stream.subarray(0, bytes.length);
 }
@@ -54,7 +55,7 @@ function mask(bytes: Buffer, hidingKey: Buffer, tag: Buffer): Buffer {
 export function seal(claims: Claims, keyring: Keyring): Buffer {
   const { signing, hiding } = keyring.forEpoch(claims.epoch);
   const plain = pack(claims);
-  const tag = hmac(signing, plain).subarray(0, TAG_BYTES);
+  const tag = shortHmac(signing, plain).subarray(0, TAG_BYTES);
   const epoch = Buffer.alloc(EPOCH_BYTES);
   epoch.writeUInt32BE(claims.epoch);
   return Buffer.concat([epoch, mask(plain, hiding, tag), tag]);
@@ -66,5 +67,5 @@ export function unseal(token: Buffer, keyring: Keyring): Claims | undefined {
   const { signing, hiding } = keyring.forEpoch(epoch);
   const tag = token.subarray(-TAG_BYTES);
   const plain = mask(token.subarray(EPOCH_BYTES, -TAG_BYTES), hiding, tag);
-  return timingSafeEqual(hmac(signing, plain).subarray(0, TAG_BYTES), tag) ? unpack(plain, epoch) : undefined;
+  return timingSafeEqual(shortHmac(signing, plain).subarray(0, TAG_BYTES), tag) ? unpack(plain, epoch) : undefined;
 }
