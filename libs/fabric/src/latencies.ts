@@ -47,7 +47,12 @@ export class Latencies {
 
   trust(link: LinkId): void {
     const figure = this.byLink.get(link);
-    if (figure && !figure.trusted) this.put({ ...figure, trusted: true });
+    if (!figure || figure.trusted) return;
+    const trusted = { ...figure, trusted: true };
+    const [measured, ...joined] = this.listsOf(trusted);
+    this.byLink.set(link, trusted);
+    measured?.splice(placeOf(measured, figure), 1, trusted);
+    for (const figures of joined) figures.splice(placeOf(figures, trusted), 0, trusted);
   }
 
   remove(link: LinkId): void {

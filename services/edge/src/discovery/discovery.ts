@@ -39,15 +39,15 @@ export class Discovery {
   start(): void {
     if (this.hasRules) return;
     this.hasRules = true;
-    const { edge, flows, ports, signal } = this.session;
+    const { edge, flows, signal } = this.session;
     this.session.background(flows.read(null));
     signal.addEventListener('abort', () => clearTimeout(this.sweepTimer));
-    edge.pace.whenThereIsRoom(ports.size, () => {
-      if (signal.aborted) return;
+    edge.pace.whenThereIsRoom(() => {
+      if (signal.aborted) return 0;
       this.startedAt = performance.now();
-      this.searchAll();
       // Each switch has a phase of its own, which spreads the sweep over its interval. The search covers the wait.
       this.scheduleSweep(Math.min(SEARCH_MS, this.intervalMs() / 2) + Math.random() * this.intervalMs());
+      return this.searchAll();
     });
   }
 
@@ -61,9 +61,13 @@ export class Discovery {
     this.session.background(this.search(port, gapsMs));
   }
 
-  searchAll(): void {
-    for (const port of this.session.ports.values())
-      if (!this.wasFoundFromFarEnd(port)) this.portCameUp(port, GAPS_AFTER_CONNECT_MS);
+  /** Gives how many ports it searches. */
+  searchAll(): number {
+    const ports = [...this.session.ports.values()].filter(
+      (port) => port.status === 'up' && !this.wasFoundFromFarEnd(port),
+    );
+    for (const port of ports) this.portCameUp(port, GAPS_AFTER_CONNECT_MS);
+    return ports.length;
   }
 
   /** In quiet discovery a frame is heard only in a window, so both ends of a link must search at once. */

@@ -11,7 +11,7 @@ const LONGEST_GAP_MS = 1_000;
 /** Lets the switches of a large fabric begin discovery as fast as their links get decided. */
 export class Pace {
   private readonly fabric: FabricView;
-  private readonly waiting: { ports: number; begin(): void }[] = [];
+  private readonly waiting: (() => number)[] = [];
   private begun: { ports: number; at: number }[] = [];
   private timer: NodeJS.Timeout | undefined;
 
@@ -19,8 +19,9 @@ export class Pace {
     this.fabric = fabric;
   }
 
-  whenThereIsRoom(ports: number, begin: () => void): void {
-    this.waiting.push({ ports, begin });
+  /** `begin` gives how many ports it searched. */
+  whenThereIsRoom(begin: () => number): void {
+    this.waiting.push(begin);
     this.admit();
   }
 
@@ -30,11 +31,11 @@ export class Pace {
     this.begun = this.begun.filter(({ at }) => now - at <= SHOWS_UP_WITHIN_MS);
     let room = MAX_LINKS_IN_HAND - this.begun.reduce((sum, { ports }) => sum + ports, this.fabric.links.pendingCount);
     if (isOverdue) room = Math.max(room, 1);
-    for (let next = this.waiting[0]; next && room > 0; next = this.waiting[0]) {
+    for (let begin = this.waiting[0]; begin && room > 0; begin = this.waiting[0]) {
       this.waiting.shift();
-      this.begun.push({ ports: next.ports, at: now });
-      room -= next.ports;
-      next.begin();
+      const ports = begin();
+      this.begun.push({ ports, at: now });
+      room -= ports;
     }
     clearTimeout(this.timer);
     if (this.waiting.length > 0) this.timer = setTimeout(() => this.admit(), LOOK_EVERY_MS).unref();
