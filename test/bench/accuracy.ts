@@ -16,6 +16,7 @@ const CURVE = [
   [0.1, 10],
   [0.2, 10],
   [0.3, 10],
+  [0.4, 100],
   [0.5, 100],
   [1, 10],
   [2, 10],
@@ -100,7 +101,9 @@ export function falseRejections(): Promise<Row[]> {
     const database = await openDatabase(contestant.linkvet.data);
     const decisions = await recorded(database.serviceUrl, 'link.decided').finally(() => database.stop());
     const count = (state: string) => decisions.filter(({ data }) => data.state === state).length;
-    const figure = `${count('rejected')} rejected in ${count('verified')} verifications; ${count('held')} holds on the way`;
+    const causes = new Set(decisions.flatMap(({ data }) => (data.state === 'held' ? data.code : [])));
+    const holds = `${count('held')} holds on the way (${[...causes].join(', ')})`;
+    const figure = `${count('rejected')} rejected in ${count('verified')} verifications; ${holds}`;
     return [{ measure: 'Real links rejected, half under CPU load', figure, target: '0', met: count('rejected') === 0 }];
   });
 }

@@ -10,7 +10,7 @@ import { median } from 'simple-statistics';
 import { Churn, keyring, MASTER_SECRET, type Stored } from '../audit/churn.ts';
 import { append, createLog } from '../audit/logs.ts';
 import { runCli } from '../harness/cli.ts';
-import { inTurn, rounded, spread, type Row } from './figures.ts';
+import { inTurn, rounded, RUNS, spread, type Row } from './figures.ts';
 
 const SWITCHES = 100;
 const LENGTHS = [100_000, 1_000_000] as const;
@@ -87,19 +87,20 @@ async function reading(postgres: ThrowawayPostgres, length: number, folder: stri
   const env = { LINKVET_DATABASE_URL: serviceUrl, LINKVET_MASTER_SECRET: MASTER_SECRET, NODE_OPTIONS: REPORT_MEMORY };
   const rows: Row[] = [];
   for (const command of ['replay', 'log verify', 'log export FILE', 'replay --file FILE']) {
-    let peakKiB = NaN;
-    const rate = await perSecond(events, async () => {
-      const { code, stdout, stderr } = await runCli(
-        command.split(' ').map((word) => (word === 'FILE' ? file : word)),
-        env,
-      );
-      if (code !== 0) throw new Error(`${command} exited with ${code}: ${stdout}${stderr}`);
-      peakKiB = Number(stderr);
-    });
+    const args = command.split(' ').map((word) => (word === 'FILE' ? file : word));
+    const [rates, peaksKiB] = [[] as number[], [] as number[]];
+    while (rates.length < (command === 'replay' ? RUNS : 1)) {
+      const rate = await perSecond(events, async () => {
+        const { code, stdout, stderr } = await runCli(args, env);
+        if (code !== 0) throw new Error(`${command} exited with ${code}: ${stdout}${stderr}`);
+        peaksKiB.push(Number(stderr));
+      });
+      rates.push(rate);
+    }
     rows.push({
       measure: `${command}, ${length.toLocaleString('en')} events`,
-      figure: `${rounded(rate)} events/s, ${Math.round(peakKiB / 1024)} MB`,
-      ...(command === 'replay' && { target: '100,000 events/s', met: rate >= 100_000 }),
+      figure: `${spread(rates, 'events/s')}, ${Math.round(Math.max(...peaksKiB) / 1024)} MB`,
+      ...(command === 'replay' && { target: '100,000 events/s', met: median(rates) >= 100_000 }),
     });
   }
   return rows;

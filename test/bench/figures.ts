@@ -17,6 +17,14 @@ export function spread(samples: number[], unit: string): string {
   return `${rounded(median(samples))} ${unit} (p95 ${rounded(quantile(samples, 0.95))})`;
 }
 
+/** How long a fixed piece of work takes on one core just now. A shared machine's speed varies from minute to minute. */
+export function yardstickMs(): number {
+  const text = JSON.stringify(Array.from({ length: 30 }, (_, n) => ({ name: `port ${n}`.padEnd(22), n, list: [n] })));
+  const startedAt = performance.now();
+  for (let round = 0; round < 20_000; round++) JSON.stringify(JSON.parse(text));
+  return Math.round(performance.now() - startedAt);
+}
+
 /** Runs the contestants in turn, so that each meets the same moods of the machine. */
 export async function inTurn<Result>(...runs: (() => Promise<Result>)[]): Promise<Result[][]> {
   const results = runs.map((): Result[] => []);

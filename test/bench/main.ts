@@ -3,7 +3,7 @@ import { formatTable, printLines } from '../../libs/cli/src/terminal/index.ts';
 import { detectionCurve, falseRejections } from './accuracy.ts';
 import { auditing } from './audit.ts';
 import { coldTree, flooding, plugging } from './discovery.ts';
-import { RUNS, type Row } from './figures.ts';
+import { RUNS, yardstickMs, type Row } from './figures.ts';
 import { guarding } from './guard.ts';
 import { replicating } from './replicas.ts';
 import { idling, largeFabric } from './scale.ts';
@@ -29,7 +29,7 @@ if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
 
 const rows: Row[] = [];
 for (const name of names) {
-  console.error(`running ${name}`);
+  console.error(`running ${name}; the yardstick takes ${yardstickMs()} ms`);
   const found = await BENCHMARKS[name]!();
   for (const { measure, figure, reference } of found)
     console.error(`  ${measure}: ${figure}${reference ? `, against ${reference}` : ''}`);
