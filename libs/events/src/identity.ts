@@ -13,15 +13,5 @@ export function stamp(draft: Draft, id: string, source: Service, cause: Cause | 
   const correlation = 'attempt' in draft.data ? draft.data.attempt : null;
   // An attempt is named after the trace that opened it, and all that concerns the attempt stays in that trace.
   const trace = correlation ?? cause?.trace ?? id;
-  const { type, data } = draft;
-  return {
-    id,
-    version: CATALOGUE[type].version,
-    source,
-    cause: cause?.id ?? null,
-    correlation,
-    trace,
-    type,
-    data,
-  } as Unsent;
+  return { id, version: CATALOGUE[draft.type].version, source, cause: cause?.id ?? null, correlation, trace, ...draft };
 }
