@@ -16,7 +16,7 @@ const CURVE = [
   [0.1, 10],
   [0.2, 10],
   [0.3, 10],
-  [0.4, 100],
+  [0.4, 10],
   [0.5, 100],
   [1, 10],
   [2, 10],
@@ -27,15 +27,16 @@ const network = linear(8);
 const hosts = [network.hostOn(2), network.hostOn(7)] as const;
 const fake = linkId(hosts[0].port, hosts[1].port);
 
-/** Has the relay judged afresh. Gives its state, and the one-way delay that the probes found it to add. */
-async function judgeRelay(lab: Lab, api: ApiClient): Promise<{ state: string; addedMs: number }> {
+/** Has the relay judged afresh. Gives its state, and the one-way delay that it added and that it was allowed. */
+async function judgeRelay(lab: Lab, api: ApiClient): Promise<{ state: string; addedMs: number; allowedMs: number }> {
   const earlier = await api.get(`/v1/links/${fake}`).catch(() => undefined);
   await lab.attacks.bounce(hosts, { downMs: 20 });
   return eventually(async () => {
     const { attempt, state, verdicts } = await api.get(`/v1/links/${fake}`);
     const numbers = verdicts.find(({ verifier }: { verifier: string }) => verifier === 'latency')?.numbers;
     if (attempt === earlier?.attempt || !numbers || state === 'pending') throw new Error('not judged yet');
-    return { state, addedMs: (numbers.bounceUs - numbers.baselineUs) / 2_000 };
+    const oneWayMs = (us: number) => (us - numbers.baselineUs) / 2_000;
+    return { state, addedMs: oneWayMs(numbers.bounceUs), allowedMs: oneWayMs(numbers.fenceUs) };
   });
 }
 
@@ -49,6 +50,7 @@ async function tryRelay(lab: Lab, api: ApiClient, delayMs: number, trials: numbe
     rejected: share('rejected'),
     verified: share('verified'),
     addedMs: median(results.map(({ addedMs }) => addedMs)),
+    allowedMs: median(results.map(({ allowedMs }) => allowedMs)),
   };
 }
 
@@ -63,10 +65,15 @@ export function detectionCurve(): Promise<Row[]> {
     const overheadMs = (await tryRelay(lab, api, 1, 5)).addedMs - 1;
     const rows: Row[] = [];
     for (const [delayMs, trials] of CURVE) {
-      const { rejected, verified, addedMs } = await tryRelay(lab, api, Math.max(delayMs - overheadMs, 0), trials);
+      const { rejected, verified, addedMs, allowedMs } = await tryRelay(
+        lab,
+        api,
+        Math.max(delayMs - overheadMs, 0),
+        trials,
+      );
       rows.push({
         measure: `Relay of ${delayMs} ms one way, against latency alone`,
-        figure: `${rejected} of ${trials} rejected, ${verified} verified; it measured ${rounded(addedMs)} ms`,
+        figure: `${rejected} of ${trials} rejected, ${verified} verified; it measured ${rounded(addedMs)} ms, and the fence allowed ${rounded(allowedMs)}`,
         ...(delayMs === 0.5 && { target: '95 of 100', met: rejected >= 95 }),
       });
     }

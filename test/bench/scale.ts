@@ -3,13 +3,15 @@ import { randomGraph, startLab, tree } from '@linkvet/lab';
 import { openDatabase } from '@linkvet/local-stack';
 import pg from 'pg';
 import { median } from 'simple-statistics';
+import { recorded } from '../harness/record.ts';
 import { startLinkvet, withLab } from './contestants.ts';
 import { inTurn, rounded, spread, type Row } from './figures.ts';
 import { cpuSeconds, memoryMegabytes } from './processes.ts';
 
 const GIVE_UP_MS = 150_000;
-/** Every link is timed twice after a start, and then every 15 minutes. */
-const WARM_UP_MS = 100_000;
+/** A link is timed when it is checked, twice more soon after, and then every 15 minutes. */
+const PROBES_AFTER_START = 3;
+const WARM_UP_MS = { least: 100_000, most: 300_000 };
 const REFRESHES_PER_DAY = 96;
 const IDLE_MS = 60_000;
 
@@ -64,7 +66,12 @@ export function idling(): Promise<Row[]> {
   return withLab(tree(7, 2), startLinkvet, async (lab, contestant) => {
     await lab.connect(contestant.openflow);
     await contestant.agreesWith(lab, 100);
-    await sleep(WARM_UP_MS);
+    const database = await openDatabase(contestant.linkvet.data);
+    await sleep(WARM_UP_MS.least);
+    for (let waitedMs = WARM_UP_MS.least; waitedMs < WARM_UP_MS.most; waitedMs += 5_000, await sleep(5_000)) {
+      const probes = await recorded(database.serviceUrl, 'probe.observed');
+      if (probes.length >= PROBES_AFTER_START * lab.links().length) break;
+    }
     const [cpuBefore, since] = [cpuSeconds(contestant.pid), Date.now()];
     await sleep(IDLE_MS);
     const [percent, megabytes] = [
@@ -72,7 +79,6 @@ export function idling(): Promise<Row[]> {
       memoryMegabytes(contestant.pid),
     ];
 
-    const database = await openDatabase(contestant.linkvet.data);
     const client = new pg.Client(database.serviceUrl);
     await client.connect();
     const { rows } = await client.query(

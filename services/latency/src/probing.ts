@@ -1,7 +1,6 @@
-import { backoffMs, commandFor, hashKey, type Context } from '@linkvet/decider';
+import { backoffMs, commandFor, hashKey, transitFenceUs, type Context } from '@linkvet/decider';
 import type { Data, Draft, LinkId } from '@linkvet/events';
 import type { FabricView, LinkRecord } from '@linkvet/fabric';
-import { interquartileRange, quantile } from 'simple-statistics';
 import { baselineFor, referenceFor } from './baseline.ts';
 import type { Inquiry } from './inquiry.ts';
 
@@ -15,7 +14,6 @@ const REFRESH_DELAYS_MS = [QUIET_AFTER_MS, 20_000];
 const REFRESH_PERIOD_MS = 900_000;
 const REFRESH_PACE_MS = 10;
 const QUEUE_LIFETIME_MS = 120_000;
-const ENOUGH_TRANSITS = 5;
 
 export function probeRequest(
   link: LinkRecord,
@@ -63,6 +61,5 @@ export function isPeriodic(refreshes: number): boolean {
 }
 
 export function hasShifted({ usualUs, recentUs }: Data<'transit.shifted'>): boolean {
-  if (usualUs.length < ENOUGH_TRANSITS) return true;
-  return Math.min(...recentUs) > quantile(usualUs, 0.75) + 1.5 * interquartileRange(usualUs);
+  return Math.min(...recentUs) > transitFenceUs(usualUs);
 }

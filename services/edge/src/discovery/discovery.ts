@@ -16,6 +16,7 @@ const GAPS_AFTER_CONNECT_MS = [400, 600, 1_500];
 const SEARCH_MS = GAPS_AFTER_CONNECT_MS.reduce((sum, gapMs) => sum + gapMs);
 const WINDOW_MS = 500;
 const MAX_SWEEP_FRAMES_PER_SECOND = 1_000;
+const POLL = { afterMs: 50, longestBeatMs: 1_000 };
 const EARLY_FRAME_LIFETIME_MS = 250;
 
 /** Sends one switch's discovery frames: at once on a port that comes up, then in sweeps. */
@@ -166,7 +167,10 @@ export class Discovery {
       this.send(port, isKnown);
       if (quietSince > (this.startedAt ?? Infinity)) checkSilence(session, port, quietSince);
     }
-    // A turn later, so that reading the table does not delay the frames whose transit is timed.
-    setTimeout(() => session.background(session.flows.poll()), 50).unref();
+    // Later, so that reading the table does not delay the frames whose transit is timed. And on a beat that all
+    // switches share, since waking up is most of what an idle edge costs.
+    const beatMs = Math.min(intervalMs / 5, POLL.longestBeatMs);
+    const delayMs = POLL.afterMs + beatMs - ((performance.now() + POLL.afterMs) % beatMs);
+    setTimeout(() => session.background(session.flows.poll()), delayMs).unref();
   }
 }

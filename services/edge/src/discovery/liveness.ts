@@ -1,3 +1,4 @@
+import { transitFenceUs } from '@linkvet/decider';
 import { otherEnd, portKey, type LinkId, type Port } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
 import { PATIENT, QUICK, receiveFrom } from '../procedures/crossing.ts';
@@ -49,7 +50,7 @@ export function noteTransit(session: Session, port: SwitchPort, known: KnownLink
     return;
   const usualUs = arrivals.transitsUs;
   const isSlow = (us: number | null): us is number =>
-    us !== null && us > 2 * Math.max(Math.min(...usualUs), 0) + DEADBAND_US;
+    us !== null && us > 2 * Math.max(Math.min(...usualUs), 0) + DEADBAND_US && us > transitFenceUs(usualUs);
   const keep = (us: number): void => void (arrivals.transitsUs = [...usualUs, us].slice(-TRANSITS_KEPT));
   if (!isSlow(transitUs) || performance.now() - arrivals.shiftReportedAt < SHIFT_REPORT_GAP_MS) return keep(transitUs);
 
