@@ -10,6 +10,7 @@ import { launch } from '../harness/cli.ts';
 import { scrape, statusOf } from '../harness/metrics.ts';
 import { eventually } from '../harness/until.ts';
 import { inTurn, rounded, spread, type Row } from './figures.ts';
+import { cpuSeconds } from './processes.ts';
 
 const FRAMES = 100_000;
 const SECRET = 'the-master-secret-of-the-replica-benchmark';
@@ -32,8 +33,8 @@ function publishFrames(bus: Bus): Promise<number> {
   return bus.outbox('edge').flushed();
 }
 
-/** Frames a second that `count` replicas of hmac work off a backlog. */
-async function throughput(count: number): Promise<number> {
+/** Frames a second that `count` replicas of hmac work off a backlog, and the CPU that the busiest one takes. */
+async function throughput(count: number): Promise<{ rate: number; seconds: number }> {
   const nats = await startThrowawayNats();
   const bus = await Bus.connect({
     url: nats.url,
@@ -57,6 +58,8 @@ async function throughput(count: number): Promise<number> {
     });
     signal('SIGSTOP');
     await publishFrames(bus);
+    const cpu = () => replicas.map(({ child }) => cpuSeconds(child.pid!));
+    const cpuBefore = cpu();
     signal('SIGCONT');
     const start = performance.now();
     const judged = async () =>
@@ -64,7 +67,8 @@ async function throughput(count: number): Promise<number> {
         (sum, each) => sum + each,
       );
     while ((await judged()) < FRAMES && performance.now() - start < 120_000) await sleep(100);
-    return (1000 * (await judged())) / (performance.now() - start);
+    const rate = (1000 * (await judged())) / (performance.now() - start);
+    return { rate, seconds: Math.max(...cpu().map((seconds, index) => seconds - cpuBefore[index]!)) };
   } finally {
     signal('SIGKILL');
     await bus.close(0).then(nats.close);
@@ -76,6 +80,13 @@ export async function replicating(): Promise<Row[]> {
     () => throughput(1),
     () => throughput(2),
   );
-  const figure = `${spread(two!, 'frames/s')}: ${rounded(median(two!) / median(one!))} x`;
-  return [{ measure: 'Throughput of hmac with two replicas', figure, reference: `one: ${spread(one!, 'frames/s')}` }];
+  const row = (measure: string, field: 'rate' | 'seconds', unit: string): Row => {
+    const [alone, shared] = [one!, two!].map((runs) => runs.map((run) => run[field]));
+    const figure = `${spread(shared!, unit)}: ${rounded(median(shared!) / median(alone!))} x`;
+    return { measure, figure, reference: `one: ${spread(alone!, unit)}` };
+  };
+  return [
+    row('Throughput of hmac with two replicas', 'rate', 'frames/s'),
+    row('CPU of the busier one for 100,000 frames', 'seconds', 's'),
+  ];
 }
