@@ -145,8 +145,13 @@ describe.skipIf(lacksOsKen)('os-ken behind the guard', () => {
     // Without the rule of os-ken, which would tie with those of the attack.
     await trial.lab.tables.replaceFlows(3, []);
     await trial.lab.attacks.passThrough(from, to);
-    await eventually(async () => expect(await trial.alertsAt(network.toward(4, 3))).toContain('hmac/injected-frame'));
-    expect(await withheld('unverified')).toBeGreaterThan(before);
+    // It depends on whose frame crosses first. Once linkvet has seen the fake link itself, os-ken's frames are no news.
+    const [near, far] = [network.toward(2, 3), network.toward(4, 3)];
+    await eventually(async () => {
+      const findings = [...(await trial.alertsAt(far)), (await trial.api.link(linkId(near, far)))?.state];
+      expect(findings.filter((each) => each === 'hmac/injected-frame' || each === 'rejected')).not.toEqual([]);
+    });
+    await eventually(async () => expect(await withheld('unverified')).toBeGreaterThan(before));
     await osKen.shows({ everLinked: trial.lab.links() });
   });
 });
