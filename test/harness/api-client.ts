@@ -31,10 +31,10 @@ export class ApiClient {
   get = (path: string) => this.request('GET', path);
   post = (path: string, body: unknown = {}) => this.request('POST', path, body);
 
-  async list<Item>(name: string): Promise<Item[]> {
+  async list<Item>(name: string, filter = ''): Promise<Item[]> {
     const items: Item[] = [];
     for (let cursor = ''; ;) {
-      const page = await this.get(`/v1/${name}?limit=1000${cursor}`);
+      const page = await this.get(`/v1/${name}?limit=1000${filter}${cursor}`);
       items.push(...page[name]);
       if (!page.next) return items;
       cursor = `&cursor=${encodeURIComponent(page.next)}`;

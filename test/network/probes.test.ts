@@ -10,13 +10,8 @@ const hosts = [network.addHost(3), network.addHost(4)] as const;
 let trial: Trial;
 
 async function logged<Type extends EventType>(type: Type): Promise<Data<Type>[]> {
-  const found: Data<Type>[] = [];
-  for (let cursor = ''; ;) {
-    const { events, next } = await trial.api.get(`/v1/events?type=${type}&limit=1000${cursor}`);
-    found.push(...events.map(({ event }: { event: { data: Data<Type> } }) => event.data));
-    if (!next) return found;
-    cursor = `&cursor=${next}`;
-  }
+  const events = await trial.api.list<{ event: { data: Data<Type> } }>('events', `&type=${type}`);
+  return events.map(({ event }) => event.data);
 }
 
 /** Each probe that has been answered, with its request. */

@@ -15,7 +15,6 @@ const OCTETS = /^[\da-f]{2}(?:(?:[:-][\da-f]{2}){5}|(?:[:-][\da-f]{2}){7})$/;
 const POX = /^((?:[\da-f]{2}-){5}[\da-f]{2})\|(\d+)$/;
 const MEANT_AS_DPID = /^(?:0x|of:|dpid:|openflow:|(?:[\da-f]{2}:){4}|(?:[\da-f]{2}-){5}|0{8})/;
 
-/** Tells a dpid from a name in the `switch` of a link end. */
 /** The dpid in a spelling that can mean nothing else. A near miss is an error, so that a typo is not a name. */
 export function explicitDpid(written: string): string | undefined {
   const text = written.toLowerCase();
