@@ -65,7 +65,7 @@ export class Churn {
 
   /** The next `count` events, and then those that it takes to come to rest. */
   *events(count: number): Generator<Stored> {
-    for (let made = 0; made < count || this.queue.length > 0; made++) {
+    for (let made = 0; this.queue.length > 0 || this.endRest() || made < count; made++) {
       if (this.queue.length === 0) this.stir();
       const body = JSON.stringify({ ...this.queue.shift(), at: this.now++ });
       const parsed = parseEvent(body);
@@ -76,6 +76,16 @@ export class Churn {
       this.queue.push(...this.engine.step(event).map((output) => output.event));
       this.answer(event);
     }
+  }
+
+  /** Skips the wait between two flaps, if a link is in one. */
+  private endRest(): boolean {
+    const timer = [...this.timers.values()].find(({ service }) => service === 'port-flap');
+    if (!timer) return false;
+    const { service, ...data } = timer;
+    this.now = Math.max(this.now, data.dueAt);
+    this.say({ type: 'timer.fired', data }, service);
+    return true;
   }
 
   private stir(): void {

@@ -15,7 +15,7 @@ const IGNORED: Flap = { farDownMs: null, farStayedDown: false };
 const FLICKER: Flap = { farStayedDown: false };
 const TROUBLE: Flap = { trouble: 'The switch refused a port-mod', shut: null };
 
-function answer(scene: Scene, flap: Flap) {
+function answer(scene: Scene, flap: Flap, waitMs = 3_000) {
   const { link, attempt, ticket, shut } = scene.last('flap.requested');
   const usual = {
     trouble: null,
@@ -27,7 +27,7 @@ function answer(scene: Scene, flap: Flap) {
     returned: true,
   };
   scene.emit('flap.observed', { link, attempt, ticket, shut: shut ?? a, ...usual, ...flap });
-  scene.wait(500);
+  scene.wait(waitMs);
 }
 
 describe('port-flap', () => {
@@ -58,13 +58,47 @@ describe('port-flap', () => {
     expect(scene.all('flap.requested').map(({ shut }) => shut)).toEqual([null, b]);
   });
 
-  it('asks more of a port that keeps dropping its carrier', () => {
+  it.each([
+    [0, [0]],
+    [1, [0, 120]],
+    [3, [0, 120, 120, 120]],
+    [8, [0, 120, 120, 120, 120]],
+  ])('asks more of a port that dropped its carrier %i times', (drops, holdsMs) => {
     const scene = start();
-    for (let drops = 0; drops < 3; drops++)
+    for (let drop = 0; drop < drops; drop++)
       for (const status of ['no-carrier', 'up'] as const) scene.setPort(b, status);
     scene.bringUp(a, b, 'port-flap');
     while (scene.stateOf(link) === 'pending') answer(scene, PROMPT);
-    expect(scene.all('flap.requested').map(({ holdMs }) => holdMs > 0)).toEqual([true, true, true]);
+    expect(scene.all('flap.requested').map(({ holdMs }) => holdMs)).toEqual(holdsMs);
+    expect(scene.stateOf(link)).toBe('verified');
+  });
+
+  it.each([10, 70, 130, 400, 3_000])('rejects hosts that keep dropping their carrier for %i ms', (darkMs) => {
+    const scene = start();
+    for (const status of ['no-carrier', 'up'] as const) scene.setPort(b, status);
+    scene.bringUp(a, b, 'port-flap');
+    while (scene.stateOf(link) === 'pending') {
+      // The hosts have all the luck: each drop comes at once, and each hold is the shortest.
+      const leftMs = darkMs - scene.last('flap.requested').holdMs / 2;
+      answer(scene, leftMs > 0 ? { upMs: leftMs } : FLICKER);
+    }
+    expect(scene.verdictOn(link, 'port-flap')?.code).toBe('carrier-independent');
+  });
+
+  it('leaves a far end that was slow to fall the time to fall by itself', () => {
+    const scene = start();
+    scene.bringUp(a, b, 'port-flap');
+    answer(scene, { answerMs: 0, farDownMs: 200 }, 599);
+    expect(scene.all('flap.requested')).toHaveLength(1);
+    scene.wait(1);
+    expect(scene.all('flap.requested')).toHaveLength(2);
+  });
+
+  it('keeps the slowest link shut for no more than 10 s', () => {
+    const scene = start();
+    scene.bringUp(a, b, 'port-flap');
+    answer(scene, { upMs: 15_000 });
+    expect(scene.last('flap.requested').holdMs).toBe(10_000);
   });
 
   it.each(['bidirectional', 'known-links', 'latency'] as const)('waits for %s', (verifier) => {

@@ -8,6 +8,8 @@ const RESTLESS_WITHIN_MS = 60_000;
 const MAX_FLAPS_TO_PASS = 5;
 const IGNORED_FLAPS_TO_CONVICT = 2;
 const MAX_TROUBLES = 3;
+const MIN_HOLD_MS = 120;
+const MAX_WAIT_MS = 10_000;
 
 export interface Tally {
   /** How many flaps the far end must follow. */
@@ -15,6 +17,8 @@ export interface Tally {
   followed: number;
   ignored: number;
   troubles: number;
+  /** The longest that the far end took to fall, and to return, in the flaps that it followed. */
+  slowest?: { fallMs: number; returnMs: number };
 }
 
 /** A host that keeps dropping its own carrier would sooner or later match one flap by luck. */
@@ -22,7 +26,24 @@ export function startTally(link: LinkId, { switches }: FabricView, now: number):
   const recentLosses = endsOf(link).map(
     (end) => switches.port(end)?.lostAt.filter((at) => now - at < RESTLESS_WITHIN_MS).length ?? 0,
   );
-  return { needed: Math.min(Math.max(1, ...recentLosses), MAX_FLAPS_TO_PASS), followed: 0, ignored: 0, troubles: 0 };
+  const needed = Math.min(1 + Math.max(...recentLosses), MAX_FLAPS_TO_PASS);
+  return { needed, followed: 0, ignored: 0, troubles: 0 };
+}
+
+/**
+ * A far end that only seems to follow is falling and rising by itself. So once it has followed, it must stay up between
+ * flaps, and then dark during them, for well over what it took to change.
+ */
+function outlast(tookMs: number): number {
+  return Math.min(Math.round(3 * tookMs), MAX_WAIT_MS);
+}
+
+export function restMs({ slowest }: Tally): number {
+  return slowest ? outlast(slowest.fallMs) : 0;
+}
+
+export function holdMs({ slowest }: Tally): number {
+  return slowest ? Math.max(outlast(slowest.returnMs), MIN_HOLD_MS) : 0;
 }
 
 export function count(tally: Tally, flap: Data<'flap.observed'>): Tally {
@@ -32,7 +53,11 @@ export function count(tally: Tally, flap: Data<'flap.observed'>): Tally {
   if (flap.upMs === null || !flap.returned) return { ...tally, needed: doubted, troubles: tally.troubles + 1 };
   // A switch that is slow to confirm is as slow to report.
   const prompt = Math.max(flap.farDownMs, flap.upMs) <= Math.max(PROMPT_MS, 3 * flap.answerMs);
-  return { ...tally, needed: prompt ? tally.needed : doubted, followed: tally.followed + 1 };
+  const slowest = {
+    fallMs: Math.max(tally.slowest?.fallMs ?? 0, flap.answerMs + flap.farDownMs),
+    returnMs: Math.max(tally.slowest?.returnMs ?? 0, flap.answerMs + flap.upMs),
+  };
+  return { ...tally, needed: prompt ? tally.needed : doubted, followed: tally.followed + 1, slowest };
 }
 
 /** Undefined while another flap is needed. */

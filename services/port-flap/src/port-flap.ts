@@ -2,12 +2,11 @@ import { awaits, backoffMs, byLink, commandFor, forget, isPlausible, issue, verd
 import type { Context, Decider, Finding, Step } from '@linkvet/decider';
 import { otherEnd, type Data, type Port } from '@linkvet/events';
 import type { LinkRecord } from '@linkvet/fabric';
-import { count, startTally, weigh, type Tally } from './evidence.ts';
+import { count, holdMs, restMs, startTally, weigh, type Tally } from './evidence.ts';
 import { objection } from './permission.ts';
 
 /** Discovery and keep-alives stay well below this. */
 const BUSY_PACKETS_PER_SECOND = 10;
-const CONFIRMING_HOLD_MS = 120;
 /** Longer than the edge waits for a link to come back. */
 const ANSWER_TIMEOUT_MS = 45_000;
 
@@ -39,11 +38,11 @@ function flap(state: Flapping, link: LinkRecord, { fabric, cause }: Context): St
     ...commandFor(link, cause),
     shut: state.next,
     windowMs,
-    holdMs: state.tally.needed > 1 ? CONFIRMING_HOLD_MS : 0,
+    holdMs: holdMs(state.tally),
     maxPacketsPerSecond: BUSY_PACKETS_PER_SECOND,
   };
   return {
-    state: { ...state, ticket: cause.id, wakeAt: cause.at + windowMs + ANSWER_TIMEOUT_MS },
+    state: { ...state, ticket: cause.id, wakeAt: cause.at + windowMs + data.holdMs + ANSWER_TIMEOUT_MS },
     events: [{ type: 'flap.requested', data }],
   };
 }
@@ -73,8 +72,8 @@ function observe(
   // Some media pass loss of carrier one way only, so an end that was ignored is not tried twice.
   const next = data.shut && (tally.followed > state.tally.followed ? data.shut : otherEnd(data.link, data.shut));
   const again = { ...state, tally, next, ticket: undefined };
-  if (!data.trouble) return flap(again, link, context);
-  return { state: { ...again, wakeAt: context.cause.at + backoffMs(100, tally.troubles, 2_000) } };
+  const waitMs = Math.max(restMs(tally), data.trouble ? backoffMs(100, tally.troubles, 2_000) : 0);
+  return waitMs === 0 ? flap(again, link, context) : { state: { ...again, wakeAt: context.cause.at + waitMs } };
 }
 
 /** On a cable, shutting one end takes the other down. Behind a relay it does not. */

@@ -32,7 +32,7 @@ export const commands = {
     expiresAt,
     shut: portSchema.nullable().describe('null lets the edge choose at random'),
     windowMs: z.number().positive(),
-    holdMs: z.number().min(0).describe('Once the far end is down, stay shut for a random time up to this'),
+    holdMs: z.number().min(0).describe('Once the far end is down, stay shut for between half and all of this'),
     maxPacketsPerSecond: z.number().describe('Leave the link alone if it carries more'),
   }),
   'bursts.requested': entry(['correlation'], 'Send bursts of random size into a link and read the far counters', {

@@ -35,7 +35,7 @@ async function flap(edge: Edge, command: Command, shut: Port, observed: Observed
     const shutAt = performance.now();
     if (await far.awaitCarrierLoss(windowMs)) {
       observed.farDownMs = msSince(shutAt);
-      if (holdMs > 0) await sleep(holdMs * (0.25 + 0.75 * Math.random()));
+      if (holdMs > 0) await sleep(holdMs * (0.5 + 0.5 * Math.random()));
       observed.farStayedDown = await far.hasStayedDark();
     }
   } finally {
@@ -57,7 +57,7 @@ async function flap(edge: Edge, command: Command, shut: Port, observed: Observed
 }
 
 export async function runFlap(edge: Edge, command: Command): Promise<void> {
-  const { link, attempt, ticket, windowMs, maxPacketsPerSecond } = command.data;
+  const { link, attempt, ticket, windowMs, holdMs, maxPacketsPerSecond } = command.data;
   const shut = command.data.shut ?? endsOf(link)[randomInt(2) as 0 | 1];
   const ends = [edge.reach.port(shut), edge.reach.port(otherEnd(link, shut))] as const;
   const reserved: PortOperations[] = [];
@@ -69,7 +69,7 @@ export async function runFlap(edge: Edge, command: Command): Promise<void> {
     // A named end means that the link has been flapped in this attempt already.
     if (!command.data.shut) observed.packetsPerSecond = await trafficOn(...ends, maxPacketsPerSecond);
     if ((observed.packetsPerSecond ?? 0) <= maxPacketsPerSecond) {
-      await allFinished(ends.map((end) => end.reserve(windowMs + LEASE_MS).then(() => reserved.push(end))));
+      await allFinished(ends.map((end) => end.reserve(windowMs + holdMs + LEASE_MS).then(() => reserved.push(end))));
       await flap(edge, command, shut, observed);
     }
   } catch (error) {
