@@ -6,6 +6,7 @@ import { median } from 'simple-statistics';
 import { startLinkvet, startOsKen } from './contestants.ts';
 import { inTurn, rounded, spread, type Row } from './figures.ts';
 
+const RATE_MESSAGES = 200_000;
 const FRAME = Buffer.concat([Buffer.from('02000000000202000000000188b5', 'hex'), Buffer.alloc(46, 0xbe)]);
 const PACKET_IN = encode(
   {
@@ -89,7 +90,8 @@ async function measure(isGuarded: boolean) {
     const load = new LoadSwitch(socket);
     await sleep(1_500);
     await load.exchange(5_000, 64);
-    const perSecond = 30_000_000 / (await load.exchange(30_000, 128));
+    // Long enough to span several of the spells in which os-ken runs fast or slow.
+    const perSecond = (1_000 * RATE_MESSAGES) / (await load.exchange(RATE_MESSAGES, 128));
     const timesMs = [];
     while (timesMs.length < 2_000) timesMs.push(await load.exchange(1, 1));
     return { perSecond, timesMs };

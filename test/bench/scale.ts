@@ -13,7 +13,8 @@ const GIVE_UP_MS = 150_000;
 const PROBES_AFTER_START = 3;
 const WARM_UP_MS = { least: 100_000, most: 300_000 };
 const REFRESHES_PER_DAY = 96;
-const IDLE_MS = 60_000;
+/** Jitter sets off probes in spells, which a single minute may hit or miss. */
+const IDLE_MS = 180_000;
 
 async function coldStart(switches: number): Promise<{ seconds: number; megabytes: number }> {
   const links = 10 * switches;
