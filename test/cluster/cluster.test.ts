@@ -167,9 +167,14 @@ it('survives kill -9 of an edge in the middle of a flap', async () => {
   await eventually(async () => expect(await lab.isAdminUp(relays[0].port)).toBe(false));
   await cluster.remove(doomed, 'SIGKILL');
   await lab.connect(heir.address, { switches: odd });
+  const relayFlaps = () => lab.timesShut(relays[0].port) + lab.timesShut(relays[1].port);
+  const flaps = relayFlaps();
   const connected = () =>
     eventually(async () => expect((await scrape(heir.metrics)).linkvet_connected_switches).toBe(3));
-  expect(await recover('kill -9 edge', connected)).toBeLessThan(RESUMES_WITHIN_MS);
+  // The dead edge had reserved the far port, which the other edge must let go.
+  const flappedAgain = eventually(() => expect(relayFlaps()).toBeGreaterThan(flaps), 3 * RESUMES_WITHIN_MS);
+  const [resumedMs] = await Promise.all([recover('kill -9 edge', connected), flappedAgain]);
+  expect(resumedMs).toBeLessThan(RESUMES_WITHIN_MS);
 });
 
 it.each(['arbiter', 'recorder'] as const)('survives a replica of %s that is paused past its lease', async (service) => {

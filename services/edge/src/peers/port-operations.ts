@@ -73,6 +73,10 @@ export class PortOperations {
     reserve(this.#session, this.#port(), leaseMs);
   }
 
+  async renew(): Promise<void> {
+    this.#port().flapLease?.refresh();
+  }
+
   async shut(shutting: Shutting): Promise<number> {
     return shut(this.#session, this.#port(), shutting);
   }

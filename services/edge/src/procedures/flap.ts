@@ -9,7 +9,8 @@ import { crosses, PATIENT } from './crossing.ts';
 /** Autonegotiation and link training take seconds on hardware. */
 const RETURN_TIMEOUT_MS = 20_000;
 const SLACK_MS = 2_000;
-const LEASE_MS = 40_000;
+/** Short, so that the ports are soon free if this edge dies. It is renewed for as long as the flap runs. */
+const LEASE_MS = 4_000;
 
 type Command = Event<'flap.requested'>;
 type Observed = Data<'flap.observed'>;
@@ -57,7 +58,7 @@ async function flap(edge: Edge, command: Command, shut: Port, observed: Observed
 }
 
 export async function runFlap(edge: Edge, command: Command): Promise<void> {
-  const { link, attempt, ticket, windowMs, holdMs, maxPacketsPerSecond } = command.data;
+  const { link, attempt, ticket, maxPacketsPerSecond } = command.data;
   const shut = command.data.shut ?? endsOf(link)[randomInt(2) as 0 | 1];
   const ends = [edge.reach.port(shut), edge.reach.port(otherEnd(link, shut))] as const;
   const reserved: PortOperations[] = [];
@@ -65,16 +66,19 @@ export async function runFlap(edge: Edge, command: Command): Promise<void> {
     ...{ link, attempt, ticket, trouble: null, shut: null, packetsPerSecond: null },
     ...{ answerMs: 0, farDownMs: null, farStayedDown: false, upMs: null, returned: false },
   };
+  // A renewal that fails lets the lease run out, which the flap then notices.
+  const renewing = setInterval(() => void Promise.allSettled(reserved.map((end) => end.renew())), LEASE_MS / 4);
   try {
     // A named end means that the link has been flapped in this attempt already.
     if (!command.data.shut) observed.packetsPerSecond = await trafficOn(...ends, maxPacketsPerSecond);
     if ((observed.packetsPerSecond ?? 0) <= maxPacketsPerSecond) {
-      await allFinished(ends.map((end) => end.reserve(windowMs + holdMs + LEASE_MS).then(() => reserved.push(end))));
+      await allFinished(ends.map((end) => end.reserve(LEASE_MS).then(() => reserved.push(end))));
       await flap(edge, command, shut, observed);
     }
   } catch (error) {
     observed.trouble = troubleOf(error);
   } finally {
+    clearInterval(renewing);
     // First, so that the log shows a port that stayed down before it shows the flap that looked fine.
     await Promise.allSettled(reserved.map((end) => end.release()));
   }
