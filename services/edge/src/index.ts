@@ -1,2 +1,2 @@
-export type { TlsIdentity } from './openflow/listener.ts';
-export { startEdge, type EdgeOptions } from './start.ts';
+export { startEdge, type EdgeOptions } from './assembly/start.ts';
+export type { TlsIdentity } from './wire/listener.ts';

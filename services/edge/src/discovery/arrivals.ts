@@ -1,18 +1,9 @@
 import type { Data } from '@linkvet/events';
 import { Signal } from '../switch/signal.ts';
-import { Allowance } from './allowance.ts';
+import { TokenBucket } from './token-bucket.ts';
 
 const MAX_ORIGINS = 16;
 const MAX_REPEATS = 16;
-
-export interface Round {
-  startedAt: number;
-  received: number;
-  expected: number;
-  shed: number;
-  reportedEarly: boolean;
-  end?: NodeJS.Timeout;
-}
 
 export interface Heard {
   /** When the frame arrived, by `performance.now()`. */
@@ -25,11 +16,10 @@ export class Arrivals {
   readonly arrived = new Signal();
   /** Separate, so that junk cannot use up the room of frames that prove a link. */
   readonly allowances = {
-    authentic: new Allowance(40, 10),
-    altered: new Allowance(5, 1),
-    foreign: new Allowance(8, 1),
+    authentic: new TokenBucket(40, 10),
+    altered: new TokenBucket(5, 1),
+    foreign: new TokenBucket(8, 1),
   };
-  round: Round = { startedAt: -Infinity, received: 0, expected: 0, shed: 0, reportedEarly: false };
   /** A frame that overtook the news that its port is up. */
   early: Data<'frame.seen'> | undefined;
   /** Recent transit times over the port's known link. */
@@ -40,7 +30,7 @@ export class Arrivals {
   isInvestigating = false;
   /** When an authentic frame from any other port last arrived. */
   heardAt = -Infinity;
-  shiftReportedAt = -Infinity;
+  slowdownReportedAt = -Infinity;
   /** When one of linkvet's frames last came cut too short to read. */
   truncatedAt = -Infinity;
   private readonly heard = new Map<string, Heard>();
@@ -56,12 +46,11 @@ export class Arrivals {
     this.arrived.raise();
   }
 
-  isRepeat(content: string, now: number, withinMs: number): boolean {
-    return now - (this.reportedAt.get(content) ?? -Infinity) < withinMs;
-  }
-
-  noteReported(content: string, now: number): void {
+  /** Whether `content` is worth reporting, as against a repeat. If it is, it counts as reported. */
+  isNews(content: string, now: number, withinMs: number): boolean {
+    if (now - (this.reportedAt.get(content) ?? -Infinity) < withinMs) return false;
     remember(this.reportedAt, content, now, MAX_REPEATS);
+    return true;
   }
 }
 

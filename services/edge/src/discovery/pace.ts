@@ -1,22 +1,29 @@
 import type { FabricView } from '@linkvet/fabric';
 
 /** More checks than this at once finish no sooner, and queue for so long that their commands expire. */
-const MAX_LINKS_IN_HAND = 600;
+const MAX_PENDING_LINKS = 600;
 /** How long a port that was searched takes to show up as a pending link. */
 const SHOWS_UP_WITHIN_MS = 1_000;
 const LOOK_EVERY_MS = 50;
 /** Hosts can keep links pending, so they must not be able to hold a switch back for long. */
 const LONGEST_GAP_MS = 1_000;
+const MAX_SWEEP_FRAMES_PER_SECOND = 1_000;
 
-/** Lets the switches of a large fabric begin discovery as fast as their links get decided. */
+/** Paces a large fabric: its switches begin discovery as fast as their links get decided, and sweep less often. */
 export class Pace {
-  private readonly fabric: FabricView;
+  /** Over all switches of this edge, as last counted. */
+  portCount = 0;
+  private readonly fabric: Pick<FabricView, 'links' | 'policy'>;
   private readonly waiting: (() => number)[] = [];
   private begun: { ports: number; at: number }[] = [];
   private timer: NodeJS.Timeout | undefined;
 
-  constructor(fabric: FabricView) {
+  constructor(fabric: Pick<FabricView, 'links' | 'policy'>) {
     this.fabric = fabric;
+  }
+
+  get sweepIntervalMs(): number {
+    return Math.max(this.fabric.policy.sweepIntervalMs, (1000 * this.portCount) / MAX_SWEEP_FRAMES_PER_SECOND);
   }
 
   /** `begin` gives how many ports it searched. */
@@ -29,7 +36,7 @@ export class Pace {
     const now = performance.now();
     const isOverdue = now - (this.begun.at(-1)?.at ?? -Infinity) > LONGEST_GAP_MS;
     this.begun = this.begun.filter(({ at }) => now - at <= SHOWS_UP_WITHIN_MS);
-    let room = MAX_LINKS_IN_HAND - this.begun.reduce((sum, { ports }) => sum + ports, this.fabric.links.pendingCount);
+    let room = MAX_PENDING_LINKS - this.begun.reduce((sum, { ports }) => sum + ports, this.fabric.links.pendingCount);
     if (isOverdue) room = Math.max(room, 1);
     for (let begin = this.waiting[0]; begin && room > 0; begin = this.waiting[0]) {
       this.waiting.shift();

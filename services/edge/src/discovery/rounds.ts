@@ -1,46 +1,69 @@
-import type { Session } from '../switch/session.ts';
-import type { SwitchPort } from '../switch/switch-port.ts';
-import type { Round } from './arrivals.ts';
+import type { FabricView } from '@linkvet/fabric';
+import type { Metrics } from '@linkvet/telemetry';
+import { PerPort } from '../switch/per-port.ts';
+import type { SwitchPort } from '../switch/port.ts';
+import type { Report } from '../switch/reporting.ts';
 
 const ROUND_MS = 1_000;
 const ROUTINE_REPEATS = 10;
 
-function report(
-  { edge, signal }: Session,
-  port: SwitchPort,
-  { received, expected, shed, startedAt }: Round,
-  now: number,
-): void {
-  if (signal.aborted) return;
-  const roundMs = Math.min(Math.round(now - startedAt), ROUND_MS);
-  edge.reporter.report({ type: 'frames.counted', data: { entered: port.ref, received, expected, shed, roundMs } });
+interface Needs {
+  fabric: Pick<FabricView, 'policy'>;
+  metrics: Pick<Metrics, 'framesShed'>;
+  report: Report;
 }
 
-/** Counts a discovery frame into its port's round, and gives the round. */
-export function countFrame(port: SwitchPort, now: number): Round {
-  const { arrivals } = port;
-  if (now - arrivals.round.startedAt >= ROUND_MS) {
-    arrivals.round = { startedAt: now, received: 0, expected: 0, shed: 0, reportedEarly: false };
-  }
-  arrivals.round.received++;
-  return arrivals.round;
+export interface Round {
+  startedAt: number;
+  received: number;
+  expected: number;
+  shed: number;
+  reportedEarly: boolean;
+  end?: NodeJS.Timeout;
 }
 
-/** A frame that is not passed on. The count goes out when the round ends, or at once when it is high. */
-export function shedFrame(session: Session, port: SwitchPort, now: number): void {
-  const { round } = port.arrivals;
-  const { fabric, metrics } = session.edge;
-  round.shed++;
-  if (!round.reportedEarly && round.received - round.expected >= fabric.policy.floodFramesPerSecond) {
-    round.reportedEarly = true;
-    report(session, port, round, now);
+function newRound(startedAt: number): Round {
+  return { startedAt, received: 0, expected: 0, shed: 0, reportedEarly: false };
+}
+
+/** Counts the discovery frames that enter each port, a second at a time, so that a flood is one event. */
+export class Rounds {
+  private readonly needs: Needs;
+  private readonly latest = new PerPort(() => ({ round: newRound(-Infinity) }));
+
+  constructor(needs: Needs) {
+    this.needs = needs;
   }
-  round.end ??= setTimeout(
-    () => {
-      metrics.framesShed.inc(round.shed);
-      // Agents that merely repeat themselves are not worth an event each second.
-      if (round.reportedEarly || round.shed > ROUTINE_REPEATS) report(session, port, round, performance.now());
-    },
-    round.startedAt + ROUND_MS - now,
-  ).unref();
+
+  /** Counts a frame, and gives the round that it fell in. */
+  count(port: SwitchPort, now: number): Round {
+    const latest = this.latest.at(port);
+    if (now - latest.round.startedAt >= ROUND_MS) latest.round = newRound(now);
+    latest.round.received++;
+    return latest.round;
+  }
+
+  /** A frame that is not passed on. The count goes out when the round ends, or at once when it is high. */
+  shed(port: SwitchPort, round: Round, now: number): void {
+    const { fabric, metrics } = this.needs;
+    round.shed++;
+    if (!round.reportedEarly && round.received - round.expected >= fabric.policy.floodFramesPerSecond) {
+      round.reportedEarly = true;
+      this.report(port, round, now);
+    }
+    round.end ??= setTimeout(
+      () => {
+        metrics.framesShed.inc(round.shed);
+        // Agents that merely repeat themselves are not worth an event each second.
+        if (round.reportedEarly || round.shed > ROUTINE_REPEATS) this.report(port, round, performance.now());
+      },
+      round.startedAt + ROUND_MS - now,
+    ).unref();
+  }
+
+  private report(port: SwitchPort, { received, expected, shed, startedAt }: Round, now: number): void {
+    if (port.status === 'gone') return;
+    const roundMs = Math.min(Math.round(now - startedAt), ROUND_MS);
+    this.needs.report({ type: 'frames.counted', data: { entered: port.ref, received, expected, shed, roundMs } });
+  }
 }

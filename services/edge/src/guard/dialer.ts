@@ -1,8 +1,9 @@
 import { connect } from 'node:net';
 import { formatAddress, type Address } from '@linkvet/config';
 import { decode, encode, hello, MalformedMessage, negotiate, xidOf } from '@linkvet/openflow';
-import { Wire } from '../openflow/wire.ts';
-import type { Session } from '../switch/session.ts';
+import type { Logger, Metrics } from '@linkvet/telemetry';
+import type { Channel } from '../wire/channel.ts';
+import { Wire } from '../wire/wire.ts';
 
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 2_000;
@@ -10,6 +11,13 @@ const HELLO_TIMEOUT_MS = 10_000;
 /** A controller that hangs up sooner is backed off from like one that does not answer. */
 const SETTLED_MS = 5_000;
 const KEEP_ALIVE_MS = 5_000;
+
+export interface DialerNeeds {
+  dpid: string;
+  channel: Pick<Channel, 'signal'>;
+  metrics: Pick<Metrics, 'guardedSwitches'>;
+  log: Logger;
+}
 
 export interface ControllerListener {
   /** OpenFlow 1.3 has been agreed. */
@@ -20,7 +28,7 @@ export interface ControllerListener {
 
 /** Keeps a connection to the controller for as long as the switch has one to the edge. */
 export class Dialer {
-  private readonly session: Session;
+  private readonly needs: DialerNeeds;
   private readonly address: Address;
   private readonly listener: ControllerListener;
   private wire: Wire | undefined;
@@ -28,15 +36,15 @@ export class Dialer {
   private failures = 0;
   private timer: NodeJS.Timeout | undefined;
 
-  constructor(session: Session, address: Address, listener: ControllerListener) {
-    this.session = session;
+  constructor(needs: DialerNeeds, address: Address, listener: ControllerListener) {
+    this.needs = needs;
     this.address = address;
     this.listener = listener;
   }
 
   start(): void {
     this.dial();
-    this.session.signal.addEventListener('abort', () => {
+    this.needs.channel.signal.addEventListener('abort', () => {
       clearTimeout(this.timer);
       this.wire?.close('the switch is gone');
     });
@@ -61,28 +69,28 @@ export class Dialer {
       wire.write(encode(agreed.reply, xidOf(raw)));
       return wire.close(agreed.reason);
     }
-    const { dpid, edge } = this.session;
+    const { dpid, metrics, log } = this.needs;
     clearTimeout(this.timer);
     this.connectedAt = performance.now();
-    edge.metrics.guardedSwitches.inc();
-    edge.log.info({ dpid }, 'connected to the guarded controller');
+    metrics.guardedSwitches.inc();
+    log.info({ dpid }, 'connected to the guarded controller');
     this.listener.connected(wire);
   }
 
   private closed(cause: string): void {
-    const { dpid, edge, signal } = this.session;
+    const { dpid, channel, metrics, log } = this.needs;
     const { connectedAt } = this;
     clearTimeout(this.timer);
     this.connectedAt = undefined;
     if (connectedAt !== undefined) {
       if (performance.now() - connectedAt > SETTLED_MS) this.failures = 0;
-      edge.metrics.guardedSwitches.dec();
+      metrics.guardedSwitches.dec();
       this.listener.disconnected();
     }
-    if (signal.aborted) return;
+    if (channel.signal.aborted) return;
     if (this.failures === 0 || connectedAt !== undefined) {
       const controller = formatAddress(this.address);
-      edge.log.warn({ dpid, controller, cause }, 'no connection to the guarded controller; will keep trying');
+      log.warn({ dpid, controller, cause }, 'no connection to the guarded controller; will keep trying');
     }
     // Spread out, so that a controller that returns does not meet every switch in the same instant.
     const pauseMs = Math.min(FIRST_PAUSE_MS * 2 ** this.failures++, LONGEST_PAUSE_MS) * (0.5 + Math.random() / 2);

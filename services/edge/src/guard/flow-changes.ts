@@ -1,6 +1,6 @@
 import { DISCOVERY_ETH_TYPES, PRIORITY } from '@linkvet/events';
 import { ALL_TABLES, decode, MalformedMessage, type FlowMod, type Match } from '@linkvet/openflow';
-import { COOKIE } from '../openflow/ownership.ts';
+import { COOKIE } from '../switch/ownership.ts';
 
 // Offsets in a flow-mod.
 const COOKIE_OFFSET = 8;

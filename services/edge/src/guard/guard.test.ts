@@ -3,7 +3,7 @@ import { ethernetFrame } from '@linkvet/lab';
 import { COUNTER_UNAVAILABLE, decode, encode, errorMessage, flowMod, flowStatsRequest, xidOf } from '@linkvet/openflow';
 import type { FlowMod, FlowStats } from '@linkvet/openflow';
 import { describe, expect, test } from 'vitest';
-import { FIRST_GUARD_XID } from '../openflow/channel.ts';
+import { FIRST_GUARD_XID } from '../wire/channel.ts';
 import { disturbsOwnRules } from './flow-changes.ts';
 import { bare, SentFrames } from './sent-frames.ts';
 import { Transactions } from './transactions.ts';

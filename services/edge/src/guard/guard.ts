@@ -1,16 +1,16 @@
 import type { Address } from '@linkvet/config';
-import { endsOf, type Event } from '@linkvet/events';
+import type { FabricView } from '@linkvet/fabric';
 import { discoveryPayloadOffset } from '@linkvet/lldp';
 import { typeOf, xidOf, type AsyncConfig, type PacketInSummary } from '@linkvet/openflow';
-import type { Edge } from '../edge.ts';
-import { isOwnCookie } from '../openflow/ownership.ts';
-import type { Wire } from '../openflow/wire.ts';
-import type { Session } from '../switch/session.ts';
-import type { SwitchPort } from '../switch/switch-port.ts';
-import { Dialer } from './dialer.ts';
-import { Gate } from './gate.ts';
-import { Pacing } from './pacing.ts';
-import { Requests } from './requests.ts';
+import type { DiscoveryFrames } from '@linkvet/token';
+import type { Addresses } from '../switch/addresses.ts';
+import { isOwnCookie } from '../switch/ownership.ts';
+import type { SwitchPort } from '../switch/port.ts';
+import type { Wire } from '../wire/wire.ts';
+import { Dialer, type DialerNeeds } from './dialer.ts';
+import { Gate, type GateNeeds } from './gate.ts';
+import { Pacing, type PacingNeeds } from './pacing.ts';
+import { Requests, type SwitchSide } from './requests.ts';
 import { Role } from './role.ts';
 import { Transactions } from './transactions.ts';
 
@@ -23,23 +23,32 @@ const FLOW_REMOVED_COOKIE_OFFSET = 8;
 const PORT_STATUS_PORT_OFFSET = 16;
 const PORT_MODIFIED = 2;
 
+type Needs = DialerNeeds &
+  GateNeeds &
+  PacingNeeds &
+  SwitchSide & {
+    addresses: Pick<Addresses, 'isSourceOf'>;
+    frames: Pick<DiscoveryFrames, 'looksOwn'>;
+    fabric: Pick<FabricView, 'switches'>;
+  };
+
 /** Stands between one switch and the operator's controller, which sees the switch as if linkvet were not there. */
 export class Guard {
-  readonly session: Session;
   readonly gate: Gate;
-  readonly pacing: Pacing;
-  readonly role = new Role();
-  readonly transactions = new Transactions();
+  private readonly needs: Needs;
+  private readonly role = new Role();
+  private readonly transactions = new Transactions();
   private controller: { wire: Wire; requests: Requests } | undefined;
   /** The latest port-status of each port that a flap has. */
   private readonly heldStatus = new WeakMap<SwitchPort, Buffer>();
 
-  constructor(session: Session, address: Address) {
-    this.session = session;
-    this.gate = new Gate(session, (raw) => this.passDiscovery(raw));
-    this.pacing = new Pacing(session, this.transactions);
-    new Dialer(session, address, {
-      connected: (wire) => (this.controller = { wire, requests: new Requests(this, wire) }),
+  constructor(needs: Needs, address: Address) {
+    this.needs = needs;
+    this.gate = new Gate(needs, (raw) => this.passDiscovery(raw));
+    const { gate, role, transactions } = this;
+    const forRequests = { ...needs, gate, role, transactions, pacing: new Pacing(needs, transactions) };
+    new Dialer(needs, address, {
+      connected: (wire) => (this.controller = { wire, requests: new Requests(forRequests, wire) }),
       message: (raw) => this.controller?.requests.take(raw),
       disconnected: () => {
         this.controller = undefined;
@@ -49,13 +58,13 @@ export class Guard {
     }).start();
   }
 
-  /** Gives false for linkvet's own frames, which are the session's to deal with. */
+  /** Gives false for linkvet's own frames, which are not the guard's to deal with. */
   takePacketIn(raw: Buffer, packet: PacketInSummary, receivedAt: number): boolean {
-    const { addresses, frames, fabric } = this.session.edge;
+    const { addresses, frames, fabric } = this.needs;
     const offset = discoveryPayloadOffset(packet.data);
     if (addresses.isSourceOf(packet.data) || (offset !== undefined && frames.looksOwn(packet.data, offset)))
       return false;
-    const port = this.session.ports.get(packet.inPort ?? 0);
+    const port = this.needs.ports.get(packet.inPort ?? 0);
     if (offset === undefined) {
       if (!port || !this.isQuarantined(port)) this.passPacketIn(raw, SHED_ABOVE_BYTES.traffic);
     } else if (port) this.gate.arrived(port, raw, packet, receivedAt);
@@ -85,8 +94,8 @@ export class Guard {
   }
 
   private takePortStatus(raw: Buffer): void {
-    const port = this.session.ports.get(raw.readUInt32BE(PORT_STATUS_PORT_OFFSET));
-    if (port?.flapLease && raw[REASON_OFFSET.portStatus] === PORT_MODIFIED) {
+    const port = this.needs.ports.get(raw.readUInt32BE(PORT_STATUS_PORT_OFFSET));
+    if (port?.isReserved && raw[REASON_OFFSET.portStatus] === PORT_MODIFIED) {
       this.heldStatus.set(port, Buffer.from(raw));
       return;
     }
@@ -96,8 +105,8 @@ export class Guard {
 
   /** A rule of the controller can tie with the block on the switch. */
   private isQuarantined({ blockedUntil, ref }: SwitchPort): boolean {
-    const { bus, fabric } = this.session.edge;
-    if (blockedUntil === 0 || blockedUntil <= bus.clock.now()) return false;
+    const { clock, fabric } = this.needs;
+    if (blockedUntil === 0 || blockedUntil <= clock.now()) return false;
     const blocks = fabric.switches.get(ref.dpid)?.rules?.blocks ?? [];
     return blocks.some(({ port, scope }) => port === ref.port && scope === 'port');
   }
@@ -111,7 +120,7 @@ export class Guard {
 
   private passPacketIn(raw: Buffer, shedAboveBytes: number): void {
     if (this.unreadBytes <= shedAboveBytes) this.announce('packetIn', raw);
-    else this.session.edge.metrics.guardWithheld.inc({ cause: 'slow-controller' });
+    else this.needs.metrics.guardWithheld.inc({ cause: 'slow-controller' });
   }
 
   private announce(kind: keyof AsyncConfig, raw: Buffer): void {
@@ -125,14 +134,5 @@ export class Guard {
 
   private get unreadBytes(): number {
     return this.controller?.wire.socket.writableLength ?? 0;
-  }
-}
-
-export function openGatesOnVerified({ sessions }: Edge, event: Event): void {
-  if (event.type !== 'link.decided' || event.data.state !== 'verified') return;
-  for (const end of endsOf(event.data.link)) {
-    const session = sessions.get(end.dpid);
-    const port = session?.ports.get(end.port);
-    if (port && session?.guard) session.background(session.guard.gate.linkVerified(port));
   }
 }

@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
-import type { Session } from '../switch/session.ts';
+import type { Channel } from '../wire/channel.ts';
+import type { Background } from '../wire/failure.ts';
 import type { Transactions } from './transactions.ts';
 
 const MESSAGES_PER_BARRIER = 1_024;
@@ -7,31 +8,36 @@ const MAX_OPEN_BARRIERS = 3;
 /** An error can come long after its request, as when a bundle is committed. */
 const IDS_KEPT = 4_096;
 
+export interface PacingNeeds {
+  channel: Pick<Channel, 'barrier' | 'wire'>;
+  background: Background;
+}
+
 /**
  * Most messages get no reply, so only a barrier shows that the switch is done with them. One after every so many
  * lets their ids be forgotten, and keeps the controller from queueing much ahead of linkvet's own messages.
  */
 export class Pacing {
-  private readonly session: Session;
+  private readonly needs: PacingNeeds;
   private readonly transactions: Transactions;
   private sinceBarrier = 0;
   private openBarriers = 0;
   private paused: Socket | undefined;
 
-  constructor(session: Session, transactions: Transactions) {
-    this.session = session;
+  constructor(needs: PacingNeeds, transactions: Transactions) {
+    this.needs = needs;
     this.transactions = transactions;
-    session.channel.wire.socket.on('drain', () => this.resume());
+    needs.channel.wire.socket.on('drain', () => this.resume());
   }
 
   /** Counts a message from `controller` that has gone to the switch. */
   count(controller: Socket): void {
-    if (++this.sinceBarrier === MESSAGES_PER_BARRIER) this.session.background(this.confirm());
+    if (++this.sinceBarrier === MESSAGES_PER_BARRIER) this.needs.background(this.confirm());
     if (this.isSwitchBehind) this.paused = controller.pause();
   }
 
   private get isSwitchBehind(): boolean {
-    return this.openBarriers >= MAX_OPEN_BARRIERS || this.session.channel.wire.isCongested;
+    return this.openBarriers >= MAX_OPEN_BARRIERS || this.needs.channel.wire.isCongested;
   }
 
   private async confirm(): Promise<void> {
@@ -39,7 +45,7 @@ export class Pacing {
     this.sinceBarrier = 0;
     this.openBarriers++;
     try {
-      await this.session.channel.barrier();
+      await this.needs.channel.barrier();
     } finally {
       this.openBarriers--;
       this.transactions.forgetUpTo(issued - IDS_KEPT);

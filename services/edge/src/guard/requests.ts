@@ -1,34 +1,55 @@
 import { ALL_COOKIE_BITS, decode, encode, Group, MalformedMessage, OPENFLOW_1_3 } from '@linkvet/openflow';
 import { PacketInBit, PortConfig, typeOf, versionName, versionOf, xidOf } from '@linkvet/openflow';
 import type { AsyncConfig, Message } from '@linkvet/openflow';
-import { isOwnGroup } from '../openflow/ownership.ts';
-import type { Wire } from '../openflow/wire.ts';
-import { cede } from '../switch/carrier.ts';
-import type { Session } from '../switch/session.ts';
+import type { Carrier } from '../switch/carrier.ts';
+import type { FailoverGroups } from '../switch/failover-groups.ts';
+import { isOwnGroup } from '../switch/ownership.ts';
+import type { Ports } from '../switch/ports.ts';
+import type { StandingRules } from '../switch/standing-rules.ts';
+import type { Channel } from '../wire/channel.ts';
+import type { Background } from '../wire/failure.ts';
+import type { Wire } from '../wire/wire.ts';
 import { carriesDiscovery } from './departures.ts';
 import { bundledIn, extensionOf } from './extensions.ts';
 import { discoveryRuleCookie, disturbsOwnRules } from './flow-changes.ts';
-import type { Guard } from './guard.ts';
-import { DEFAULT_ASYNC, refusal } from './role.ts';
+import type { Gate } from './gate.ts';
+import type { Pacing } from './pacing.ts';
+import { DEFAULT_ASYNC, refusal, type Role } from './role.ts';
+import type { Transactions } from './transactions.ts';
 
 const GROUP_ID_OFFSET = 12;
 const PORT_MOD_MASK_OFFSET = 28;
 
-type Casualty = 'rules' | 'groups';
+/** What of linkvet's a message may delete. */
+type Deleted = 'rules' | 'groups';
+
+export interface SwitchSide {
+  channel: Pick<Channel, 'send' | 'wire'>;
+  ports: Pick<Ports, 'get'>;
+  rules: Pick<StandingRules, 'putBack'>;
+  groups: Pick<FailoverGroups, 'putBack'>;
+  carrier: Pick<Carrier, 'shutByController' | 'owesRestore'>;
+  background: Background;
+}
+
+interface Needs extends SwitchSide {
+  role: Role;
+  transactions: Pick<Transactions, 'request'>;
+  pacing: Pick<Pacing, 'count'>;
+  gate: Pick<Gate, 'noteSent'>;
+}
 
 /** The way to the switch, for one connection of the controller. Only what could harm linkvet is looked into. */
 export class Requests {
   /** Of the controller's latest rule for discovery frames. All ones says that no rule was involved. */
   discoveryCookie = ALL_COOKIE_BITS;
-  private readonly guard: Guard;
-  private readonly session: Session;
+  private readonly needs: Needs;
   private readonly controller: Wire;
   /** Never emptied, since bundles can overlap. Putting back what is still there does no harm. */
-  private readonly bundledCasualties = new Set<Casualty>();
+  private readonly deletedByBundles = new Set<Deleted>();
 
-  constructor(guard: Guard, controller: Wire) {
-    this.guard = guard;
-    this.session = guard.session;
+  constructor(needs: Needs, controller: Wire) {
+    this.needs = needs;
     this.controller = controller;
   }
 
@@ -40,12 +61,12 @@ export class Requests {
     const refused = this.refusalOf(bundled ?? raw);
     if (refused) return this.answer(raw, refused);
 
-    const casualty = this.inspect(bundled ?? raw);
-    this.session.channel.wire.write(this.guard.transactions.request(raw));
-    this.guard.pacing.count(this.controller.socket);
-    if (casualty && bundled) this.bundledCasualties.add(casualty);
-    else if (casualty) this.putBack(casualty);
-    else if (extensionOf(raw) === 'bundle-commit') this.bundledCasualties.forEach((each) => this.putBack(each));
+    const deleted = this.inspect(bundled ?? raw);
+    this.needs.channel.wire.write(this.needs.transactions.request(raw));
+    this.needs.pacing.count(this.controller.socket);
+    if (deleted && bundled) this.deletedByBundles.add(deleted);
+    else if (deleted) this.putBack(deleted);
+    else if (extensionOf(raw) === 'bundle-commit') this.deletedByBundles.forEach((each) => this.putBack(each));
   }
 
   private answer(request: Buffer, reply: Message): void {
@@ -57,7 +78,7 @@ export class Requests {
     const type = typeOf(raw);
     if (type === 'hello' || type === 'echo-reply' || type === 'error') return true;
     if (type !== 'role-request' && type !== 'get-async-request' && type !== 'set-async') return false;
-    const { role } = this.guard;
+    const { role } = this.needs;
     const request = decode(raw);
     if (request.type === 'role-request') this.answer(raw, role.claim(request, raw));
     if (request.type === 'get-async-request') this.answer(raw, { ...role.wanted, type: 'get-async-reply' });
@@ -66,15 +87,15 @@ export class Requests {
   }
 
   private setAsync(wanted: AsyncConfig): void {
-    this.guard.role.wanted = wanted;
+    this.needs.role.wanted = wanted;
     // The one thing that a switch does not send by default.
     if (!((wanted.packetIn.primary | wanted.packetIn.slave) & PacketInBit.INVALID_TTL)) return;
     const packetIn = { primary: DEFAULT_ASYNC.packetIn.primary | PacketInBit.INVALID_TTL, slave: 0 };
-    this.session.channel.send({ type: 'set-async', ...DEFAULT_ASYNC, packetIn });
+    this.needs.channel.send({ type: 'set-async', ...DEFAULT_ASYNC, packetIn });
   }
 
   private refusalOf(raw: Buffer): Message | undefined {
-    const { role } = this.guard;
+    const { role } = this.needs;
     const extension = extensionOf(raw);
     if (extension === 'connection-setting') return refusal('bad-request', 'bad-experimenter-type', raw);
     if (role.forbids(raw)) return refusal('bad-request', 'is-slave', raw);
@@ -82,7 +103,7 @@ export class Requests {
   }
 
   /** Takes note of a message that is about to go, and says what of linkvet's it may destroy. */
-  private inspect(raw: Buffer): Casualty | undefined {
+  private inspect(raw: Buffer): Deleted | undefined {
     const type = typeOf(raw);
     if (type === 'flow-mod') {
       this.discoveryCookie = discoveryRuleCookie(raw) ?? this.discoveryCookie;
@@ -95,19 +116,19 @@ export class Requests {
 
   private note(raw: Buffer): void {
     const request = decode(raw);
-    if (request.type === 'packet-out') this.guard.gate.noteSent(request);
+    if (request.type === 'packet-out') this.needs.gate.noteSent(request);
     if (request.type !== 'port-mod' || !(request.mask & PortConfig.PORT_DOWN)) return;
-    const port = this.session.ports.get(request.port);
+    const port = this.needs.ports.get(request.port);
     if (!port) return;
-    if (request.config & PortConfig.PORT_DOWN) cede(this.session, port);
+    if (request.config & PortConfig.PORT_DOWN) this.needs.carrier.shutByController(port);
     // Ending a flap early could convict a real link. The port comes up when the flap is over.
-    else if (this.session.edge.owedRestores.has(port.key))
+    else if (this.needs.carrier.owesRestore(port))
       raw.writeUInt32BE((request.mask & ~PortConfig.PORT_DOWN) >>> 0, PORT_MOD_MASK_OFFSET);
   }
 
   /** Right behind the message, so that the controller's next rule already finds the groups that it points at. */
-  private putBack(casualty: Casualty): void {
-    this.session.background(this.session[casualty].putBack());
+  private putBack(deleted: Deleted): void {
+    this.needs.background(this.needs[deleted].putBack());
   }
 }
 

@@ -35,7 +35,7 @@ export class SentFrames {
     this.frames = [...others, { frame, count: Math.min(count, MAX_FRAMES), sentAt: now }].slice(-MAX_FRAMES);
   }
 
-  /** A frame that was sent once vouches for one arrival, so replaying it floods nobody. */
+  /** A frame that was sent once accounts for one arrival, so replaying it floods nobody. */
   claim(arrived: BareFrame, isTruncated: boolean, now: number): boolean {
     const sent = this.frames.findLast(
       ({ frame, count, sentAt }) => count > 0 && now - sentAt < LIFETIME_MS && isArrivalOf(frame, arrived, isTruncated),

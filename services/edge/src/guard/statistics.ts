@@ -1,5 +1,5 @@
 import { COUNTER_UNAVAILABLE, decode, encode, HEADER_BYTES, withoutEntries, xidOf } from '@linkvet/openflow';
-import { isOwnCookie, isOwnGroup } from '../openflow/ownership.ts';
+import { isOwnCookie, isOwnGroup } from '../switch/ownership.ts';
 
 const MultipartKind = { FLOW: 1, AGGREGATE: 2 } as const;
 

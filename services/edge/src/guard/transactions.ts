@@ -17,7 +17,7 @@ function replaceXid(raw: Buffer, from: number, to: number): void {
   if (bundled && xidOf(bundled) === from) setXid(bundled, to);
 }
 
-/** Turns the controller's requests into the guard's, and their replies back. It changes messages in place. */
+/** Semaphore the controller's requests into the guard's, and their replies back. It changes messages in place. */
 export class Transactions {
   readonly xids = new XidTable();
   /** Our id for each multipart request of which more pieces will come, by the controller's. */

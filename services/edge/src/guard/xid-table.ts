@@ -1,4 +1,4 @@
-import { FIRST_GUARD_XID } from '../openflow/channel.ts';
+import { FIRST_GUARD_XID } from '../wire/channel.ts';
 
 /** The guard's half of the transaction ids, all of which it goes through before it uses one again. */
 const GUARD_XIDS = 2 ** 32 - FIRST_GUARD_XID;

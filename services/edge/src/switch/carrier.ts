@@ -1,14 +1,33 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { portFromKey, type Cause, type LinkId } from '@linkvet/events';
+import type { FabricView } from '@linkvet/fabric';
 import { PortConfig, type PortMod } from '@linkvet/openflow';
-import { Trouble, troubleOf } from '../trouble.ts';
-import type { Session } from './session.ts';
-import type { SwitchPort } from './switch-port.ts';
+import type { Logger } from '@linkvet/telemetry';
+import type { Channel } from '../wire/channel.ts';
+import { failureOf, OperationFailed, type Background } from '../wire/failure.ts';
+import { PerPort } from './per-port.ts';
+import type { SwitchPort } from './port.ts';
+import type { Ports } from './ports.ts';
+import type { RecordFirst, Report } from './reporting.ts';
 
 const INTENT_TIMEOUT_MS = 2_000;
 const RESTORE_RETRY_MS = 1_000;
 /** A switch reports a port as shut some time after it was told to shut it. */
 const STATUS_LAG_MS = 3_000;
+
+interface Needs {
+  dpid: string;
+  channel: Pick<Channel, 'confirm' | 'insist' | 'signal'>;
+  ports: Pick<Ports, 'get' | 'all' | 'settle' | 'refresh'>;
+  fabric: Pick<FabricView, 'policy' | 'links' | 'inventory' | 'shutPorts'>;
+  /** The ports that this edge shut, by `portKey`. They outlive a connection, and do not wait for the bus. */
+  owedRestores: Set<string>;
+  stopping: AbortSignal;
+  report: Report;
+  recordFirst: RecordFirst;
+  background: Background;
+  log: Logger;
+}
 
 export interface Shutting {
   link: LinkId;
@@ -18,116 +37,148 @@ export interface Shutting {
   maxMs: number;
 }
 
+interface Flapping {
+  /** Ends the reservation if whoever runs the flap goes away. */
+  lease?: NodeJS.Timeout;
+  restoreTimer?: NodeJS.Timeout;
+  /** The port's count of changes when it was seen to lose carrier. */
+  changesWhenDark?: number;
+  shutByControllerAt: number;
+}
+
 function portMod({ desc }: SwitchPort, config: number): PortMod {
   return { type: 'port-mod', port: desc.port, mac: desc.mac, config, mask: PortConfig.PORT_DOWN, advertise: 0 };
 }
 
-/** The verifier has checked all this. The edge checks again, because the facts may have changed since. */
-function refuseIfProtected({ edge: { fabric } }: Session, port: SwitchPort): void {
-  if (fabric.policy.monitor) throw new Trouble('Monitor mode shuts no port');
-  if (fabric.links.verifiedAt(port.ref) ?? fabric.inventory.at(port.ref))
-    throw new Trouble(`Port ${port.key} is in service`);
-  if (port.status !== 'up' || performance.now() - port.cededAt < STATUS_LAG_MS)
-    throw new Trouble(`Port ${port.key} is not up`);
-}
+/** Shuts and restores the ports of one switch. A port that it shut always comes back. */
+export class Carrier {
+  private readonly needs: Needs;
+  private readonly flaps = new PerPort<Flapping>(() => ({ shutByControllerAt: -Infinity }));
 
-/** Takes a port for a flap. Until it is released, its changes are part of the flap and not reported. */
-export function reserve(session: Session, port: SwitchPort, leaseMs: number): void {
-  refuseIfProtected(session, port);
-  if (port.flapLease) throw new Trouble(`Port ${port.key} is already being flapped`);
-  port.flapLease = setTimeout(() => release(session, port), leaseMs);
-}
-
-export function release(session: Session, port: SwitchPort): void {
-  clearTimeout(port.flapLease);
-  port.flapLease = undefined;
-  session.reportPort(port);
-}
-
-/** Gives how many milliseconds the switch took to confirm it. */
-export async function shut(
-  session: Session,
-  port: SwitchPort,
-  { link, attempt, cause, maxMs }: Shutting,
-): Promise<number> {
-  const { reporter, owedRestores } = session.edge;
-  try {
-    // The intent is on record first, so that a crash cannot leave a port shut with no one knowing why.
-    const isRecorded = await reporter.record(
-      { type: 'port.shutting', data: { link, attempt, shut: port.ref } },
-      cause,
-      INTENT_TIMEOUT_MS,
-    );
-    if (!isRecorded) throw new Trouble('The bus did not record the intent to shut the port');
-    if (session.edge.isStopping) throw new Trouble('The edge is stopping');
-    refuseIfProtected(session, port);
-  } catch (error) {
-    reporter.report({ type: 'port.restored', data: { restored: port.ref } }, cause);
-    throw error;
+  constructor(needs: Needs) {
+    this.needs = needs;
+    needs.channel.signal.addEventListener('abort', () => {
+      for (const { lease, restoreTimer } of needs.ports.all().map((port) => this.flaps.at(port))) {
+        clearTimeout(lease);
+        clearTimeout(restoreTimer);
+      }
+    });
   }
-  owedRestores.add(port.key);
-  port.restoreTimer = setTimeout(() => session.background(restore(session, port, cause)), maxMs);
-  const askedAt = performance.now();
-  const [refusal] = await session.channel.confirm([portMod(port, PortConfig.PORT_DOWN)]);
-  if (!refusal) return Math.round(performance.now() - askedAt);
-  settleDebt(session, port, cause);
-  throw new Trouble(refusal);
-}
 
-function settleDebt({ edge }: Session, port: SwitchPort, cause: Cause | null): void {
-  clearTimeout(port.restoreTimer);
-  if (edge.owedRestores.delete(port.key))
-    edge.reporter.report({ type: 'port.restored', data: { restored: port.ref } }, cause);
-}
-
-/** The guarded controller is shutting the port, so it is no longer linkvet's to bring back. */
-export function cede(session: Session, port: SwitchPort): void {
-  port.cededAt = performance.now();
-  settleDebt(session, port, null);
-  if (port.flapLease) release(session, port);
-}
-
-/** Keeps trying for as long as the switch is connected. If it is not, its next session takes over the debt. */
-export async function restore(session: Session, port: SwitchPort, cause: Cause | null): Promise<void> {
-  const { edge, channel, signal } = session;
-  while (edge.owedRestores.has(port.key)) {
-    if (signal.aborted) throw new Trouble('The switch went away before its port was restored');
-    const trouble = await channel.insist([portMod(port, 0)]).then(() => undefined, troubleOf);
-    if (!trouble || (port.status === 'gone' && !signal.aborted)) return settleDebt(session, port, cause);
-    edge.log.warn({ port: port.key, cause: trouble }, 'cannot restore a port yet');
-    await sleep(RESTORE_RETRY_MS, undefined, { ref: false });
+  /** Takes a port for a flap, for `leaseMs` from the last `renew`. */
+  reserve(port: SwitchPort, leaseMs: number): void {
+    this.refuseIfProtected(port);
+    if (port.isReserved) throw new OperationFailed(`Port ${port.key} is already being flapped`);
+    port.isReserved = true;
+    this.flaps.at(port).lease = setTimeout(() => port.isReserved && this.release(port), leaseMs);
   }
-}
 
-/** Brings back the ports that linkvet shut and, through a crash or a lost connection, never restored. */
-export function restoreOwed(session: Session): Promise<unknown> {
-  const { fabric, owedRestores, reporter } = session.edge;
-  const owed = [...new Set([...fabric.shutPorts, ...owedRestores])].filter((key) => key.startsWith(session.dpid));
-  const restoring = owed.map(async (key) => {
-    const port = session.ports.get(portFromKey(key).port);
-    if (port) {
-      owedRestores.add(key);
-      return restore(session, port, null);
+  renew(port: SwitchPort): void {
+    if (port.isReserved) this.flaps.at(port).lease?.refresh();
+  }
+
+  release(port: SwitchPort): void {
+    clearTimeout(this.flaps.at(port).lease);
+    port.isReserved = false;
+    this.needs.ports.settle(port);
+  }
+
+  /** Gives how many milliseconds the switch took to confirm it. */
+  async shut(port: SwitchPort, shutting: Shutting): Promise<number> {
+    const { channel, owedRestores, background } = this.needs;
+    const { cause, maxMs } = shutting;
+    await this.recordIntent(port, shutting);
+    owedRestores.add(port.key);
+    this.flaps.at(port).restoreTimer = setTimeout(() => background(this.restore(port, cause)), maxMs);
+    const askedAt = performance.now();
+    const [refusal] = await channel.confirm([portMod(port, PortConfig.PORT_DOWN)]);
+    if (!refusal) return Math.round(performance.now() - askedAt);
+    this.oweNoMore(port, cause);
+    throw new OperationFailed(refusal);
+  }
+
+  /** Keeps trying for as long as the switch is connected. If it is not, its next connection takes over. */
+  async restore(port: SwitchPort, cause: Cause | null): Promise<void> {
+    const { channel, owedRestores, log } = this.needs;
+    while (owedRestores.has(port.key)) {
+      if (channel.signal.aborted) throw new OperationFailed('The switch went away before its port was restored');
+      const failure = await channel.insist([portMod(port, 0)]).then(() => undefined, failureOf);
+      if (!failure || (port.status === 'gone' && !channel.signal.aborted)) return this.oweNoMore(port, cause);
+      log.warn({ port: port.key, cause: failure }, 'cannot restore a port yet');
+      await sleep(RESTORE_RETRY_MS, undefined, { ref: false });
     }
-    // The port is gone. One that takes its number later, and is shut, was shut by someone else.
-    owedRestores.delete(key);
-    reporter.report({ type: 'port.restored', data: { restored: portFromKey(key) } });
-  });
-  return Promise.all(restoring);
-}
-
-/** Loss of LIVE alone does not count: BFD would report that through a relay too. */
-export function hasLostCarrier({ status }: SwitchPort): boolean {
-  return status === 'no-carrier';
-}
-
-/** When no change was reported, the switch is asked outright, so that a late message cannot convict. */
-export async function awaitCarrierLoss(session: Session, port: SwitchPort, timeoutMs: number): Promise<boolean> {
-  if (!(await port.changed.until(() => port.status !== 'up' && port.status !== 'not-live', timeoutMs))) {
-    const { entries } = await session.channel.request({ type: 'port-desc-request' }, 'port-desc-reply');
-    const desc = entries.find((entry) => entry.port === port.ref.port);
-    if (desc) session.updatePort(desc);
   }
-  if (port.status === 'shut' || port.status === 'gone') throw new Trouble(`Port ${port.key} went away during the flap`);
-  return hasLostCarrier(port);
+
+  /** Brings back the ports that linkvet shut and, through a crash or a lost connection, never restored. */
+  restoreOwed(): Promise<unknown> {
+    const { dpid, ports, fabric, owedRestores, report } = this.needs;
+    const owed = [...new Set([...fabric.shutPorts, ...owedRestores])].filter((key) => key.startsWith(dpid));
+    const restoring = owed.map(async (key) => {
+      const port = ports.get(portFromKey(key).port);
+      if (port) {
+        owedRestores.add(key);
+        return this.restore(port, null);
+      }
+      // The port is gone. One that takes its number later, and is shut, was shut by someone else.
+      owedRestores.delete(key);
+      report({ type: 'port.restored', data: { restored: portFromKey(key) } });
+    });
+    return Promise.all(restoring);
+  }
+
+  owesRestore(port: SwitchPort): boolean {
+    return this.needs.owedRestores.has(port.key);
+  }
+
+  /** The guarded controller is shutting the port, so it is no longer linkvet's to bring back. */
+  shutByController(port: SwitchPort): void {
+    this.flaps.at(port).shutByControllerAt = performance.now();
+    this.oweNoMore(port, null);
+    if (port.isReserved) this.release(port);
+  }
+
+  /** Loss of LIVE alone does not count: BFD would report that through a relay too. */
+  async awaitLoss(port: SwitchPort, timeoutMs: number): Promise<boolean> {
+    const hasFallen = (): boolean => port.status !== 'up' && port.status !== 'not-live';
+    if (!(await port.changed.until(hasFallen, timeoutMs))) await this.needs.ports.refresh(port);
+    if (port.status === 'shut' || port.status === 'gone')
+      throw new OperationFailed(`Port ${port.key} went away during the flap`);
+    this.flaps.at(port).changesWhenDark = port.changes;
+    return port.status === 'no-carrier';
+  }
+
+  hasStayedDark(port: SwitchPort): boolean {
+    return port.status === 'no-carrier' && port.changes === this.flaps.at(port).changesWhenDark;
+  }
+
+  /** The intent is on record first, so that a crash cannot leave a port shut with no one knowing why. */
+  private async recordIntent(port: SwitchPort, { link, attempt, cause }: Shutting): Promise<void> {
+    const { recordFirst, report, stopping } = this.needs;
+    try {
+      const data = { link, attempt, shut: port.ref };
+      if (!(await recordFirst({ type: 'port.shutting', data }, cause, INTENT_TIMEOUT_MS)))
+        throw new OperationFailed('The bus did not record the intent to shut the port');
+      if (stopping.aborted) throw new OperationFailed('The edge is stopping');
+      this.refuseIfProtected(port);
+    } catch (error) {
+      report({ type: 'port.restored', data: { restored: port.ref } }, cause);
+      throw error;
+    }
+  }
+
+  /** The verifier has checked all this. The edge checks again, because the facts may have changed since. */
+  private refuseIfProtected(port: SwitchPort): void {
+    const { policy, links, inventory } = this.needs.fabric;
+    if (policy.monitor) throw new OperationFailed('Monitor mode shuts no port');
+    if (links.verifiedAt(port.ref) ?? inventory.at(port.ref))
+      throw new OperationFailed(`Port ${port.key} is in service`);
+    if (port.status !== 'up' || performance.now() - this.flaps.at(port).shutByControllerAt < STATUS_LAG_MS)
+      throw new OperationFailed(`Port ${port.key} is not up`);
+  }
+
+  private oweNoMore(port: SwitchPort, cause: Cause | null): void {
+    clearTimeout(this.flaps.at(port).restoreTimer);
+    if (this.needs.owedRestores.delete(port.key))
+      this.needs.report({ type: 'port.restored', data: { restored: port.ref } }, cause);
+  }
 }

@@ -1,8 +1,16 @@
 import type { Cause, Data, FailoverGroup } from '@linkvet/events';
 import { bucket, output, type GroupDesc, type GroupMod } from '@linkvet/openflow';
-import { Turns } from '../procedures/turns.ts';
-import { Trouble, troubleOf } from '../trouble.ts';
-import type { Session } from './session.ts';
+import type { Logger } from '@linkvet/telemetry';
+import type { Channel } from '../wire/channel.ts';
+import { failureOf, OperationFailed } from '../wire/failure.ts';
+import type { Report } from './reporting.ts';
+import { Semaphore } from './semaphore.ts';
+
+interface Needs {
+  channel: Pick<Channel, 'request' | 'confirm' | 'insist' | 'signal'>;
+  report: Report;
+  log: Logger;
+}
 
 type Request = Data<'groups.requested'>;
 
@@ -21,35 +29,37 @@ function describe({ groupType, buckets }: GroupDesc): string {
 
 /** Keeps one switch's fast-failover groups. It never deletes one: the rules that point at it would go with it. */
 export class FailoverGroups {
-  private readonly session: Session;
-  private readonly turns = new Turns(1);
+  private readonly needs: Needs;
+  private readonly hasFastFailover: boolean;
+  private readonly oneAtATime = new Semaphore(1);
   private wanted: readonly FailoverGroup[] = [];
 
-  constructor(session: Session) {
-    this.session = session;
+  constructor(needs: Needs, hasFastFailover: boolean) {
+    this.needs = needs;
+    this.hasFastFailover = hasFastFailover;
   }
 
   /** `cause` is null when the edge acts on the last decision by itself. */
   install({ dpid, revision, groups }: Request, cause: Cause | null): Promise<void> {
-    const { edge, signal, hasFastFailover } = this.session;
-    if (hasFastFailover) this.wanted = groups;
-    return this.turns.take(async () => {
-      const trouble = await this.reconcile(groups).then(() => null, troubleOf);
-      if (signal.aborted) return;
-      if (trouble) edge.log.warn({ dpid, cause: trouble }, 'the switch did not take its failover groups');
-      edge.reporter.report({ type: 'groups.confirmed', data: { dpid, revision, trouble } }, cause);
+    const { channel, report, log } = this.needs;
+    if (this.hasFastFailover) this.wanted = groups;
+    return this.oneAtATime.take(async () => {
+      const failure = await this.reconcile(groups).then(() => null, failureOf);
+      if (channel.signal.aborted) return;
+      if (failure) log.warn({ dpid, cause: failure }, 'the switch did not take its failover groups');
+      report({ type: 'groups.confirmed', data: { dpid, revision, trouble: failure } }, cause);
     });
   }
 
   /** After the guarded controller has deleted all groups. */
   async putBack(): Promise<void> {
-    if (this.wanted.length > 0) await this.session.channel.confirm(this.wanted.map((group) => groupMod('add', group)));
+    if (this.wanted.length > 0) await this.needs.channel.confirm(this.wanted.map((group) => groupMod('add', group)));
   }
 
   private async reconcile(groups: readonly FailoverGroup[]): Promise<void> {
-    const { channel, hasFastFailover } = this.session;
+    const { channel } = this.needs;
     if (groups.length === 0) return;
-    if (!hasFastFailover) throw new Trouble('The switch has no fast-failover groups');
+    if (!this.hasFastFailover) throw new OperationFailed('The switch has no fast-failover groups');
     const { entries } = await channel.request({ type: 'group-desc-request' }, 'group-desc-reply');
     const present = new Map(entries.map((group) => [group.groupId, describe(group)]));
     const mods = groups.map((group) => groupMod(present.has(group.id) ? 'modify' : 'add', group));

@@ -1,14 +1,25 @@
 import type { Cause, Data } from '@linkvet/events';
 import { flowStatsRequest, type FlowMod, type FlowStats } from '@linkvet/openflow';
-import { identityOf } from '../openflow/flow-mods.ts';
-import { COOKIE } from '../openflow/ownership.ts';
-import { troubleOf } from '../trouble.ts';
+import type { Channel } from '../wire/channel.ts';
+import { failureOf } from '../wire/failure.ts';
+import type { Addresses } from './addresses.ts';
+import { identityOf } from './flow-mods.ts';
 import { describeInstructions, outrankingRules } from './outranking.ts';
-import type { Session } from './session.ts';
+import { COOKIE } from './ownership.ts';
+import type { Report } from './reporting.ts';
+import type { StandingRules } from './standing-rules.ts';
 
 /** Polling leaves the switch alone for this many times as long as the last read took. */
 const REST_FACTOR = 50;
 const LONGEST_REST_MS = 60_000;
+
+interface Needs {
+  dpid: string;
+  channel: Pick<Channel, 'request' | 'signal'>;
+  rules: Pick<StandingRules, 'expected' | 'isTrapping'>;
+  addresses: Addresses;
+  report: Report;
+}
 
 function isCopyOf(flow: FlowStats, mod: FlowMod | undefined): boolean {
   return (
@@ -19,12 +30,12 @@ function isCopyOf(flow: FlowStats, mod: FlowMod | undefined): boolean {
 
 /** Reads a switch's first flow table: on request, and now and then to report a change. */
 export class FlowReader {
-  private readonly session: Session;
+  private readonly needs: Needs;
   private lastReported = '';
   private restUntil = 0;
 
-  constructor(session: Session) {
-    this.session = session;
+  constructor(needs: Needs) {
+    this.needs = needs;
   }
 
   async read(cause: Cause | null): Promise<void> {
@@ -33,9 +44,9 @@ export class FlowReader {
     const data = await this.look();
     this.restUntil = performance.now() + Math.min(REST_FACTOR * (performance.now() - startedAt), LONGEST_REST_MS);
     const text = JSON.stringify(data);
-    if (this.session.signal.aborted || (!cause && text === this.lastReported && data.ownRulesIntact)) return;
+    if (this.needs.channel.signal.aborted || (!cause && text === this.lastReported && data.ownRulesIntact)) return;
     this.lastReported = text;
-    this.session.edge.reporter.report({ type: 'flows.seen', data }, cause);
+    this.needs.report({ type: 'flows.seen', data }, cause);
   }
 
   async poll(): Promise<void> {
@@ -43,7 +54,7 @@ export class FlowReader {
   }
 
   private async look(): Promise<Data<'flows.seen'>> {
-    const { dpid, channel, rules, edge } = this.session;
+    const { dpid, channel, rules, addresses } = this.needs;
     const expected = rules.expected();
     try {
       const { entries } = await channel.request(flowStatsRequest({ tableId: 0 }), 'flow-stats-reply');
@@ -53,9 +64,9 @@ export class FlowReader {
         flow.cookie === COOKIE.window && describeInstructions(flow.instructions).join() === 'controller';
       const others = entries.filter((flow) => !own.has(flow) && !isWindow(flow));
       const ownRulesIntact = own.size >= expected.size || !rules.isTrapping;
-      return { dpid, trouble: null, rules: outrankingRules(others, edge.addresses), ownRulesIntact };
+      return { dpid, trouble: null, rules: outrankingRules(others, addresses), ownRulesIntact };
     } catch (error) {
-      return { dpid, trouble: troubleOf(error), rules: [], ownRulesIntact: true };
+      return { dpid, trouble: failureOf(error), rules: [], ownRulesIntact: true };
     }
   }
 }

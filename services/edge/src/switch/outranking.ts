@@ -1,7 +1,7 @@
 import { DISCOVERY_ETH_TYPES, MAX_PORT, PRIORITY, type OutrankingRule } from '@linkvet/events';
 import { NEAREST_BRIDGE, parseMac } from '@linkvet/lldp';
 import { Port, type Action, type FlowStats, type Instruction, type Match } from '@linkvet/openflow';
-import type { Addresses } from '../addresses.ts';
+import type { Addresses } from './addresses.ts';
 
 const BROADCAST = 'ff:ff:ff:ff:ff:ff';
 const EXPERIMENTER = 0xffff;
@@ -41,7 +41,7 @@ function weight({ matchesDiscovery, inPort, actions }: OutrankingRule): number {
   return Number(matchesDiscovery && (inPort ?? 0) <= MAX_PORT && actions.some((action) => !INERT.includes(action)));
 }
 
-/** The rules that could take a discovery frame before the trap does. Harmless ones cannot crowd the rest out. */
+/** The rules that could take a discovery frame before the trap does. Harmless ones cannot push the rest out. */
 export function outrankingRules(flows: FlowStats[], addresses: Addresses): OutrankingRule[] {
   return flows
     .filter(

@@ -1,9 +1,16 @@
+import { EventEmitter } from 'node:events';
+import type { BusClock } from '@linkvet/bus';
 import type { Cause, Data } from '@linkvet/events';
+import type { FabricView } from '@linkvet/fabric';
 import type { FlowMod, FlowRemoved } from '@linkvet/openflow';
-import { flowModFor, identityOf, removalOf, removalOfAll } from '../openflow/flow-mods.ts';
-import { COOKIE } from '../openflow/ownership.ts';
-import { troubleOf } from '../trouble.ts';
-import type { Session } from './session.ts';
+import type { Logger } from '@linkvet/telemetry';
+import type { Channel } from '../wire/channel.ts';
+import { failureOf, type Background } from '../wire/failure.ts';
+import { flowModFor, identityOf, removalOf, removalOfAll } from './flow-mods.ts';
+import { COOKIE } from './ownership.ts';
+import type { SwitchPort } from './port.ts';
+import type { Ports } from './ports.ts';
+import type { Report } from './reporting.ts';
 
 /** One wipe removes several rules, and counts once. It also bounds a tug of war with whoever wipes them. */
 const WIPE_MS = 25;
@@ -12,27 +19,39 @@ const REMOVAL_LAG_MS = 1_500;
 
 type Request = Data<'rules.requested'>;
 
+interface Needs {
+  dpid: string;
+  channel: Pick<Channel, 'confirm' | 'signal'>;
+  ports: Pick<Ports, 'all'>;
+  fabric: Pick<FabricView, 'policy'>;
+  clock: Pick<BusClock, 'now'>;
+  report: Report;
+  background: Background;
+  log: Logger;
+}
+
 /** Puts on one switch the rules that the enforcer asked for, and back again when they are wiped. */
-export class StandingRules {
+export class StandingRules extends EventEmitter<{ installed: []; unblocked: [SwitchPort] }> {
   /** Whether discovery frames that enter the switch are known to reach the edge. */
   isTrapping = false;
-  /** Counts wipes, so that a procedure can tell that one happened meanwhile. */
+  /** Counts wipes, so that a measurement can tell that one happened meanwhile. */
   wipes = 0;
   private guardedDeleteAt = -Infinity;
-  private readonly session: Session;
+  private readonly needs: Needs;
   private request: Request | undefined;
   private installed = new Map<string, FlowMod>();
   private readonly ownDeleteAt = new Map<bigint, number>();
   private isRepairDue = false;
 
-  constructor(session: Session) {
-    this.session = session;
+  constructor(needs: Needs) {
+    super();
+    this.needs = needs;
   }
 
   /** The rules that should be on the switch now, by `identityOf`. */
   expected(): Map<string, FlowMod> {
-    const { bus, fabric } = this.session.edge;
-    const now = bus.clock.now();
+    const { clock, fabric } = this.needs;
+    const now = clock.now();
     const inForce = (this.request?.rules ?? []).filter(
       ({ expiresAt, action }) => (expiresAt ?? Infinity) > now && !(fabric.policy.monitor && action === 'drop'),
     );
@@ -41,28 +60,28 @@ export class StandingRules {
 
   /** `cause` is null when the edge acts on the last decision by itself. */
   async install(request: Request, cause: Cause | null): Promise<void> {
-    const { edge, dpid, ports, discovery } = this.session;
+    const { dpid, channel, ports, fabric, report, log } = this.needs;
     const removals = this.request ? [] : this.leftovers(request);
     this.request = request;
-    const blocks = edge.fabric.policy.monitor ? [] : request.blocks;
+    const blocks = fabric.policy.monitor ? [] : request.blocks;
     // The edge blocks as well, because another controller's rule can tie with a block on the switch.
-    const freed = [...ports.values()].filter(
-      (port) => port.blockedUntil > 0 && !blocks.some((block) => block.port === port.ref.port),
-    );
-    for (const port of ports.values())
+    const freed = ports
+      .all()
+      .filter((port) => port.blockedUntil > 0 && !blocks.some((block) => block.port === port.ref.port));
+    for (const port of ports.all())
       port.blockedUntil = blocks.find((block) => block.port === port.ref.port)?.expiresAt ?? 0;
 
     const refused = await this.write(removals);
-    const trouble = [...refused.values()][0] ?? null;
-    if (this.session.signal.aborted) return;
-    if (trouble) edge.log.warn({ dpid, cause: trouble }, 'the switch did not take all rules');
+    const failure = [...refused.values()][0] ?? null;
+    if (channel.signal.aborted) return;
+    if (failure) log.warn({ dpid, cause: failure }, 'the switch did not take all rules');
     const confirmed = blocks.filter(({ port }) => ![...refused.keys()].some(({ match }) => match.inPort === port));
-    edge.reporter.report(
-      { type: 'rules.confirmed', data: { dpid, revision: request.revision, trouble, blocks: confirmed } },
+    report(
+      { type: 'rules.confirmed', data: { dpid, revision: request.revision, trouble: failure, blocks: confirmed } },
       cause,
     );
-    discovery.start();
-    for (const port of freed) discovery.portCameUp(port);
+    this.emit('installed');
+    for (const port of freed) this.emit('unblocked', port);
   }
 
   /** After a message of the guarded controller that may have deleted or modified them. A modify is never reported. */
@@ -79,14 +98,14 @@ export class StandingRules {
     this.wipes++;
     this.isTrapping = false;
     this.isRepairDue = true;
-    const { edge, dpid } = this.session;
+    const { dpid, channel, report, background } = this.needs;
     const byGuardedController = now - this.guardedDeleteAt < REMOVAL_LAG_MS;
     setTimeout(() => {
       this.isRepairDue = false;
-      if (this.session.signal.aborted) return;
-      edge.reporter.report({ type: 'rules.removed', data: { dpid, byGuardedController } });
+      if (channel.signal.aborted) return;
+      report({ type: 'rules.removed', data: { dpid, byGuardedController } });
       // The enforcer will ask for the same, but the bus may be away.
-      this.session.background(this.write([]));
+      background(this.write([]));
     }, WIPE_MS);
   }
 
@@ -105,9 +124,9 @@ export class StandingRules {
     this.installed = expected;
     for (const { cookie } of removals) this.ownDeleteAt.set(cookie, performance.now());
 
-    const errors = await this.session.channel.confirm([...removals, ...additions]).then(
+    const errors = await this.needs.channel.confirm([...removals, ...additions]).then(
       (all) => all.slice(removals.length),
-      (error: unknown) => additions.map(() => troubleOf(error)),
+      (error: unknown) => additions.map(() => failureOf(error)),
     );
     const refused = new Map(additions.flatMap((mod, index) => (errors[index] ? [[mod, errors[index]] as const] : [])));
     this.isTrapping = additions.length > 0 && [...refused.keys()].every(({ cookie }) => cookie === COOKIE.block);

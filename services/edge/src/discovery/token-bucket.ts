@@ -1,5 +1,5 @@
-/** A token bucket. */
-export class Allowance {
+/** Allows a burst, and then a steady rate. */
+export class TokenBucket {
   private readonly burst: number;
   private readonly perMs: number;
   private left: number;

@@ -11,7 +11,7 @@ import {
   xidOf,
 } from '@linkvet/openflow';
 import type { Message, MessageOf, MessageType } from '@linkvet/openflow';
-import { Trouble } from '../trouble.ts';
+import { OperationFailed } from './failure.ts';
 import { RoundTrips, SETTLING_MS } from './round-trips.ts';
 import { Wire, type WireListener } from './wire.ts';
 
@@ -26,7 +26,7 @@ export const FIRST_GUARD_XID = 2 ** 31;
 
 interface Pending {
   expected: MessageType | undefined;
-  settle(result: Message | Trouble, receivedAt: number): void;
+  settle(result: Message | OperationFailed, receivedAt: number): void;
 }
 
 /** A connection to a switch: requests with their replies, keep-alive, and the round trip of the channel. */
@@ -35,6 +35,9 @@ export class Channel {
   readonly roundTrips = new RoundTrips();
   /** Gets every message that is not the answer to a request of this channel. */
   listener: WireListener;
+  /** Aborts when the connection closes. */
+  readonly signal: AbortSignal;
+  packetIns = 0;
   private readonly pending = new Map<number, Pending>();
   private readonly assembler = new MultipartAssembler();
   private readonly keepAlive: NodeJS.Timeout;
@@ -42,12 +45,16 @@ export class Channel {
   private silentPeriods = 0;
 
   constructor(socket: Socket, listener: WireListener) {
+    const closing = new AbortController();
+    this.signal = closing.signal;
     this.listener = listener;
     this.wire = new Wire(socket, {
       message: (raw, receivedAt) => this.receive(raw, receivedAt),
       closed: (cause, malformed) => {
         clearInterval(this.keepAlive);
-        for (const { settle } of [...this.pending.values()]) settle(new Trouble(`The switch is gone: ${cause}`), 0);
+        for (const { settle } of [...this.pending.values()])
+          settle(new OperationFailed(`The switch is gone: ${cause}`), 0);
+        closing.abort();
         this.listener.closed(cause, malformed);
       },
     });
@@ -63,29 +70,29 @@ export class Channel {
     this.wire.write(encode(message, xid));
   }
 
-  /** Rejects with a Trouble if the switch answers with an error, goes away, or does not answer. */
+  /** Rejects with an OperationFailed if the switch answers with an error, goes away, or does not answer. */
   request<Reply extends MessageType>(
     message: Message,
     expected: Reply,
     timeoutMs = REQUEST_TIMEOUT_MS,
   ): Promise<MessageOf<Reply>> {
     const { closedBecause } = this.wire;
-    if (closedBecause !== undefined) return Promise.reject(new Trouble(`The switch is gone: ${closedBecause}`));
+    if (closedBecause !== undefined) return Promise.reject(new OperationFailed(`The switch is gone: ${closedBecause}`));
     return new Promise((resolve, reject) => {
       const xid = this.nextXid();
       const sentAt = performance.now();
-      const settle = (result: Message | Trouble, receivedAt: number): void => {
+      const settle = (result: Message | OperationFailed, receivedAt: number): void => {
         if (!this.pending.delete(xid)) return;
         clearTimeout(timer);
         this.assembler.forget(xid);
-        if (result instanceof Trouble) return reject(result);
+        if (result instanceof OperationFailed) return reject(result);
         if (result.type === 'error')
-          return reject(new Trouble(`The switch refused a ${message.type}: ${describeError(result)}`));
+          return reject(new OperationFailed(`The switch refused a ${message.type}: ${describeError(result)}`));
         this.roundTrips.note(receivedAt - sentAt, receivedAt);
         resolve(result as MessageOf<Reply>);
       };
       // After a pause of this process, timers run before reads. The answer may be waiting in the socket.
-      const giveUp = (): void => settle(new Trouble(`The switch did not answer a ${message.type}`), 0);
+      const giveUp = (): void => settle(new OperationFailed(`The switch did not answer a ${message.type}`), 0);
       const timer = setTimeout(() => setImmediate(giveUp), timeoutMs);
       this.pending.set(xid, { expected, settle });
       this.send(message, xid);
@@ -113,8 +120,8 @@ export class Channel {
     const errors: (string | undefined)[] = messages.map(() => undefined);
     const xids = messages.map((message, index) => {
       const xid = this.nextXid();
-      const settle = (result: Message | Trouble): void => {
-        if (!(result instanceof Trouble) && result.type === 'error') {
+      const settle = (result: Message | OperationFailed): void => {
+        if (!(result instanceof OperationFailed) && result.type === 'error') {
           errors[index] = `The switch refused a ${message.type}: ${describeError(result)}`;
         }
       };
@@ -126,15 +133,16 @@ export class Channel {
     return errors;
   }
 
-  /** Like `confirm`, but any refusal is a Trouble. */
+  /** Like `confirm`, but any refusal is an OperationFailed. */
   async insist(messages: readonly Message[]): Promise<void> {
     const refusal = (await this.confirm(messages)).find(Boolean);
-    if (refusal) throw new Trouble(refusal);
+    if (refusal) throw new OperationFailed(refusal);
   }
 
   private receive(raw: Buffer, receivedAt: number): void {
     this.silentPeriods = 0;
     const type = typeOf(raw);
+    if (type === 'packet-in') this.packetIns++;
     if (type === 'echo-request') return this.send({ type: 'echo-reply', data: raw.subarray(8) }, xidOf(raw));
     const pending = UNASKED.has(type) ? undefined : this.pending.get(xidOf(raw));
     if (!pending || (type !== pending.expected && type !== 'error')) return this.listener.message(raw, receivedAt);
@@ -142,7 +150,7 @@ export class Channel {
 
     const assembly = this.assembler.push(raw);
     if (assembly.status === 'complete') pending.settle(assembly.reply, receivedAt);
-    if (assembly.status === 'too-large') pending.settle(new Trouble(assembly.reason), receivedAt);
+    if (assembly.status === 'too-large') pending.settle(new OperationFailed(assembly.reason), receivedAt);
   }
 
   /** Counts periods, not time, so that a pause of this process does not pass for silence of the switch. */

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { decode, hello, MalformedMessage, negotiate, typeOf, xidOf } from '@linkvet/openflow';
 import type { FeaturesReply, GroupFeatures, PortDesc, SwitchDesc } from '@linkvet/openflow';
-import type { Trouble } from '../trouble.ts';
+import type { OperationFailed } from './failure.ts';
 import { Channel } from './channel.ts';
 
 const HELLO_TIMEOUT_MS = 10_000;
@@ -64,7 +64,9 @@ export function greet(socket: Socket): Promise<Greeting> {
       clearTimeout(timer);
       const agreed = negotiate(first);
       if (agreed.ok)
-        return void askAbout(channel, early).then(resolve, (error: Trouble) => fail('handshake', error.message));
+        return void askAbout(channel, early).then(resolve, (error: OperationFailed) =>
+          fail('handshake', error.message),
+        );
       channel.send(agreed.reply, xidOf(raw));
       fail(
         'version',

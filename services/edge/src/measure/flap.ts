@@ -1,10 +1,10 @@
 import { randomInt } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { endsOf, otherEnd, type Data, type Event, type Port } from '@linkvet/events';
-import type { Edge } from '../edge.ts';
-import type { PortOperations } from '../peers/port-operations.ts';
-import { allFinished, troubleOf } from '../trouble.ts';
-import { crosses, PATIENT } from './crossing.ts';
+import { PATIENT } from '../discovery/crossings.ts';
+import { allFinished, failureOf } from '../wire/failure.ts';
+import { crosses } from './crossing.ts';
+import type { EndAt, LinkEnd } from './link-end.ts';
 
 /** Autonegotiation and link training take seconds on hardware. */
 const RETURN_TIMEOUT_MS = 20_000;
@@ -20,15 +20,19 @@ function msSince(start: number): number {
 }
 
 /** A link that came up just now cannot have been in use. */
-async function trafficOn(near: PortOperations, far: PortOperations, negligiblePackets: number): Promise<number> {
+async function trafficOn(
+  near: Pick<LinkEnd, keyof LinkEnd>,
+  far: Pick<LinkEnd, keyof LinkEnd>,
+  negligiblePackets: number,
+): Promise<number> {
   const fresh = await Promise.all([near.cameUpJustNow(), far.cameUpJustNow()]);
   return fresh.includes(true) ? 0 : near.measureTraffic(negligiblePackets);
 }
 
-async function flap(edge: Edge, command: Command, shut: Port, observed: Observed): Promise<void> {
+async function flap(endAt: EndAt<keyof LinkEnd>, command: Command, shut: Port, observed: Observed): Promise<void> {
   const { link, attempt, windowMs, holdMs } = command.data;
   const watched = otherEnd(link, shut);
-  const [near, far] = [edge.reach.port(shut), edge.reach.port(watched)];
+  const [near, far] = [endAt(shut), endAt(watched)];
   const cause = { id: command.id, trace: command.trace };
   try {
     observed.answerMs = await near.shut({ link, attempt, cause, maxMs: windowMs + holdMs + SLACK_MS });
@@ -50,18 +54,18 @@ async function flap(edge: Edge, command: Command, shut: Port, observed: Observed
   // A switch may report the shut only now, after its port already looked up again.
   for (let tries = 0; tries < 3 && !observed.returned; tries++) {
     if (tries > 0) await allFinished([near.awaitUp(SLACK_MS), far.awaitUp(SLACK_MS)]);
-    const crossing = allFinished([crosses(edge, shut, watched, PATIENT), crosses(edge, watched, shut, PATIENT)]);
-    const directions = await crossing.catch((error: unknown) => void troubleOf(error));
+    const crossing = allFinished([crosses(endAt, shut, watched, PATIENT), crosses(endAt, watched, shut, PATIENT)]);
+    const directions = await crossing.catch((error: unknown) => void failureOf(error));
     if (directions?.includes(false)) return;
     observed.returned = directions !== undefined;
   }
 }
 
-export async function runFlap(edge: Edge, command: Command): Promise<void> {
+export async function runFlap(endAt: EndAt<keyof LinkEnd>, command: Command): Promise<Observed> {
   const { link, attempt, ticket, maxPacketsPerSecond } = command.data;
   const shut = command.data.shut ?? endsOf(link)[randomInt(2) as 0 | 1];
-  const ends = [edge.reach.port(shut), edge.reach.port(otherEnd(link, shut))] as const;
-  const reserved: PortOperations[] = [];
+  const ends = [endAt(shut), endAt(otherEnd(link, shut))] as const;
+  const reserved: Pick<LinkEnd, keyof LinkEnd>[] = [];
   const observed: Observed = {
     ...{ link, attempt, ticket, trouble: null, shut: null, packetsPerSecond: null },
     ...{ answerMs: 0, farDownMs: null, farStayedDown: false, upMs: null, returned: false },
@@ -73,14 +77,14 @@ export async function runFlap(edge: Edge, command: Command): Promise<void> {
     if (!command.data.shut) observed.packetsPerSecond = await trafficOn(...ends, maxPacketsPerSecond);
     if ((observed.packetsPerSecond ?? 0) <= maxPacketsPerSecond) {
       await allFinished(ends.map((end) => end.reserve(LEASE_MS).then(() => reserved.push(end))));
-      await flap(edge, command, shut, observed);
+      await flap(endAt, command, shut, observed);
     }
   } catch (error) {
-    observed.trouble = troubleOf(error);
+    observed.trouble = failureOf(error);
   } finally {
     clearInterval(renewing);
     // First, so that the log shows a port that stayed down before it shows the flap that looked fine.
     await Promise.allSettled(reserved.map((end) => end.release()));
   }
-  edge.reporter.report({ type: 'flap.observed', data: observed }, command);
+  return observed;
 }

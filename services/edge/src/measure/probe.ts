@@ -1,17 +1,18 @@
 import { randomBytes, randomInt } from 'node:crypto';
-import { endsOf, type Event, type LinkId, type Port, type ProbeRun, type Train } from '@linkvet/events';
+import { endsOf, type Data, type Event, type LinkId, type Port, type ProbeRun, type Train } from '@linkvet/events';
+import type { FabricView } from '@linkvet/fabric';
 import { formatMac } from '@linkvet/lldp';
-import type { Edge } from '../edge.ts';
-import type { PortOperations } from '../peers/port-operations.ts';
-import type { Copy, Harvest, Launch } from '../switch/bouncer.ts';
+import { THOROUGH } from '../discovery/crossings.ts';
 import type { Traffic } from '../switch/counters.ts';
-import { FULL_PROBE_BYTES, SMALL_PROBE_BYTES } from '../switch/probe-frame.ts';
-import { allFinished, troubleOf } from '../trouble.ts';
-import { crosses, THOROUGH } from './crossing.ts';
+import { allFinished, failureOf } from '../wire/failure.ts';
+import { crosses } from './crossing.ts';
+import type { EndAt, LinkEnd } from './link-end.ts';
+import { FULL_PROBE_BYTES, SMALL_PROBE_BYTES } from './probe-frame.ts';
+import type { Copy, Launch, ProbeResult } from './probe-rules.ts';
 
 const BOUNCES = { min: 4, max: 7 };
 /** While this many links are being checked, bounces are most of a switch's load. A short train can only read slower. */
-const CROWD = { links: 24, bounces: { min: 2, max: 3 } };
+const UNDER_LOAD = { links: 24, bounces: { min: 2, max: 3 } };
 const TRAIN_WAIT_MS = 250;
 /** Two VLAN tags, or a frame check sequence, may come or go on an honest link. */
 const SIZE_TOLERANCE_BYTES = 8;
@@ -19,8 +20,13 @@ const MAX_TTL_DROP = 255;
 
 type Side = 0 | 1;
 
-function describeTrain(from: Port, launch: Launch, nearEnd: Harvest | undefined, farEnd: Harvest | undefined): Train {
-  const copiesAt = (end: Harvest | undefined): Copy[] =>
+function describeTrain(
+  from: Port,
+  launch: Launch,
+  nearEnd: ProbeResult | undefined,
+  farEnd: ProbeResult | undefined,
+): Train {
+  const copiesAt = (end: ProbeResult | undefined): Copy[] =>
     end?.copies.filter(({ train }) => train === launch.train) ?? [];
   const [near, far] = [copiesAt(nearEnd), copiesAt(farEnd)];
   const drop = ({ ttl }: Copy): number => (ttl > 2 * launch.bounces ? MAX_TTL_DROP : 2 * launch.bounces - ttl);
@@ -43,24 +49,30 @@ class Probing {
   hasReturned = false;
   private readonly link: LinkId;
   private readonly ends: [Port, Port];
-  private readonly ports: [PortOperations, PortOperations];
+  private readonly ports: [Pick<LinkEnd, keyof LinkEnd>, Pick<LinkEnd, keyof LinkEnd>];
   private readonly probe = formatMac(Buffer.concat([Buffer.of(0x06), randomBytes(5)]));
   private readonly launches: { side: Side; launch: Launch }[] = [];
   private readonly readCounters: boolean;
   /** The first look at a link, which most pass. A doubt is settled by longer runs. */
-  private readonly isGlance: boolean;
+  private readonly isFirstLook: boolean;
   private readonly bounces: typeof BOUNCES;
   private trafficBefore: Traffic | undefined;
   private answerMs = 0;
   private sizeBytes = FULL_PROBE_BYTES;
 
-  constructor({ reach, fabric }: Edge, link: LinkId, trains: number, readCounters: boolean) {
+  constructor(
+    endAt: EndAt<keyof LinkEnd>,
+    fabric: Pick<FabricView, 'links'>,
+    link: LinkId,
+    trains: number,
+    readCounters: boolean,
+  ) {
     this.link = link;
     this.ends = endsOf(link);
-    this.ports = [reach.port(this.ends[0]), reach.port(this.ends[1])];
+    this.ports = [endAt(this.ends[0]), endAt(this.ends[1])];
     this.readCounters = readCounters;
-    this.isGlance = trains === 1 && !readCounters;
-    this.bounces = this.isGlance && fabric.links.pendingCount > CROWD.links ? CROWD.bounces : BOUNCES;
+    this.isFirstLook = trains === 1 && !readCounters;
+    this.bounces = this.isFirstLook && fabric.links.pendingCount > UNDER_LOAD.links ? UNDER_LOAD.bounces : BOUNCES;
   }
 
   async arm(): Promise<void> {
@@ -98,11 +110,11 @@ class Probing {
 
   /** A run with an end that cannot be heard has no trains: half the copies would look like tampering. */
   async finish(): Promise<ProbeRun> {
-    const enough = this.isGlance ? this.launches.reduce((sum, { launch }) => sum + launch.bounces, 0) : null;
-    const harvest = (port: PortOperations): Promise<Harvest | undefined> =>
-      port.harvestProbe(this.probe, this.readCounters, enough).catch((error: unknown) => void troubleOf(error));
+    const enough = this.isFirstLook ? this.launches.reduce((sum, { launch }) => sum + launch.bounces, 0) : null;
+    const finish = (port: Pick<LinkEnd, keyof LinkEnd>): Promise<ProbeResult | undefined> =>
+      port.finishProbe(this.probe, this.readCounters, enough).catch((error: unknown) => void failureOf(error));
     const askedAt = performance.now();
-    const [a, b, after] = await Promise.all([harvest(this.ports[0]), harvest(this.ports[1]), this.traffic()]);
+    const [a, b, after] = await Promise.all([finish(this.ports[0]), finish(this.ports[1]), this.traffic()]);
     const before = this.trafficBefore;
     const trains = this.launches.map(({ side, launch }) =>
       describeTrain(this.ends[side], launch, side ? b : a, side ? a : b),
@@ -117,7 +129,7 @@ class Probing {
   }
 
   private async traffic(): Promise<Traffic | undefined> {
-    return this.readCounters ? this.ports[0].readTraffic().catch((error: unknown) => void troubleOf(error)) : undefined;
+    return this.readCounters ? this.ports[0].readTraffic().catch((error: unknown) => void failureOf(error)) : undefined;
   }
 }
 
@@ -127,15 +139,19 @@ function otherBytesPerSecond(before: Traffic, after: Traffic): number {
   return Math.round((1000 * bytes) / Math.max(after.readAt - before.readAt, 1));
 }
 
-export async function runProbe(edge: Edge, command: Event<'probe.requested'>): Promise<void> {
+export async function runProbe(
+  endAt: EndAt<keyof LinkEnd>,
+  fabric: Pick<FabricView, 'links'>,
+  command: Event<'probe.requested'>,
+): Promise<Data<'probe.observed'>> {
   const { link, attempt, ticket, trains, spare, reference: referenceLink, readCounters } = command.data;
-  const probing = new Probing(edge, link, trains, readCounters);
-  const reference = referenceLink ? new Probing(edge, referenceLink, trains, false) : undefined;
+  const probing = new Probing(endAt, fabric, link, trains, readCounters);
+  const reference = referenceLink ? new Probing(endAt, fabric, referenceLink, trains, false) : undefined;
   let trouble: string | null = null;
   let discoveryCrosses: boolean | null = null;
   try {
     let referenceTrouble: string | undefined;
-    const excuse = (error: unknown): void => void (referenceTrouble = troubleOf(error));
+    const excuse = (error: unknown): void => void (referenceTrouble = failureOf(error));
     await allFinished([probing.arm(), reference?.arm().catch(excuse) ?? Promise.resolve()]);
     let lastUs: number | null = null;
     const wantsSpare = (sent: number): boolean =>
@@ -148,20 +164,14 @@ export async function runProbe(edge: Edge, command: Event<'probe.requested'>): P
       const [a, b] = endsOf(link);
       const [, there, back] = await allFinished([
         probing.selfTest(),
-        crosses(edge, a, b, THOROUGH),
-        crosses(edge, b, a, THOROUGH),
+        crosses(endAt, a, b, THOROUGH),
+        crosses(endAt, b, a, THOROUGH),
       ]);
       discoveryCrosses = there && back;
     }
   } catch (error) {
-    trouble = troubleOf(error);
+    trouble = failureOf(error);
   }
   const [run, referenceRun = null] = await Promise.all([probing.finish(), reference?.finish()]);
-  edge.reporter.report(
-    {
-      type: 'probe.observed',
-      data: { link, attempt, ticket, trouble, run, reference: referenceRun, discoveryCrosses },
-    },
-    command,
-  );
+  return { link, attempt, ticket, trouble, run, reference: referenceRun, discoveryCrosses };
 }

@@ -1,5 +1,5 @@
 /** Runs at most `limit` tasks at once, in the order they came. */
-export class Turns {
+export class Semaphore {
   private readonly waiting = new Set<() => void>();
   private free: number;
 

@@ -3,13 +3,14 @@ import { PRIORITY, type Port as PortRef } from '@linkvet/events';
 import { formatMac, parseMac } from '@linkvet/lldp';
 import { bucket, COUNTER_UNAVAILABLE, flowMod, flowStatsRequest, output, packetOut, Port } from '@linkvet/openflow';
 import type { Action, FlowMod, GroupMod, PacketInSummary } from '@linkvet/openflow';
-import { applying, removalOf } from '../openflow/flow-mods.ts';
-import { BOUNCE_GROUP, COOKIE } from '../openflow/ownership.ts';
-import { Trouble } from '../trouble.ts';
+import type { Addresses } from '../switch/addresses.ts';
+import { applying, removalOf } from '../switch/flow-mods.ts';
+import { BOUNCE_GROUP, COOKIE } from '../switch/ownership.ts';
+import type { SwitchPort } from '../switch/port.ts';
+import { Signal } from '../switch/signal.ts';
+import type { Channel } from '../wire/channel.ts';
+import { OperationFailed } from '../wire/failure.ts';
 import { buildProbe, ETH_TYPE_IPV4, readProbe, SMALL_PROBE_BYTES } from './probe-frame.ts';
-import type { Session } from './session.ts';
-import { Signal } from './signal.ts';
-import type { SwitchPort } from './switch-port.ts';
 
 const RULE_LIFETIME_SECONDS = 15;
 const GROUP_LINGER_MS = 1_000;
@@ -19,6 +20,11 @@ const SELF_TEST_TRAIN = 0xffff;
 const SELF_TEST_WAIT_MS = 250;
 
 const RETURN: Action[] = [{ type: 'dec-nw-ttl' }, output(Port.IN_PORT)];
+
+interface Needs {
+  channel: Channel;
+  addresses: Addresses;
+}
 
 export interface Launch {
   probe: string;
@@ -36,7 +42,7 @@ export interface Copy {
   afterUs: number | null;
 }
 
-export interface Harvest {
+export interface ProbeResult {
   copies: Copy[];
   ruleHits: number | null;
   controlRttUs: number;
@@ -68,23 +74,25 @@ function groupMod(command: GroupMod['command'], copy: Action[] = []): GroupMod {
 }
 
 /** One switch's side of latency probes. A probe is named by its destination address. */
-export class Bouncer {
-  private readonly session: Session;
+export class ProbeRules {
+  private readonly needs: Needs;
+  private readonly hasGroups: boolean;
   /** By probe and port number, since a cable may join two ports of one switch. */
   private readonly armed = new Map<string, Armed>();
   private hasGroup = false;
   private groupRemoval: NodeJS.Timeout | undefined;
 
-  constructor(session: Session) {
-    this.session = session;
+  constructor(needs: Needs, hasGroups: boolean) {
+    this.needs = needs;
+    this.hasGroups = hasGroups;
   }
 
   /** Each end takes only what the other end signed, so equipment that reflects frames cannot multiply a probe. */
   async arm(port: SwitchPort, probe: string, peer: PortRef): Promise<void> {
-    const { channel, edge, hasGroups } = this.session;
-    const peerAddress = edge.addresses.of(peer);
+    const { channel, addresses } = this.needs;
+    const peerAddress = addresses.of(peer);
     const sign: Action = { type: 'set-field', field: { ethSrc: formatMac(port.address) } };
-    const copy = copying(edge.addresses.ofCopies);
+    const copy = copying(addresses.ofCopies);
     const ruleFor = (...actions: Action[]): FlowMod =>
       flowMod({
         cookie: COOKIE.probe,
@@ -106,7 +114,7 @@ export class Bouncer {
     });
     clearTimeout(this.groupRemoval);
 
-    if (hasGroups) {
+    if (this.hasGroups) {
       // The group may be left from an earlier run, in which case the add fails and the modify does the work.
       const setUp = this.hasGroup ? [] : [groupMod('add', copy), groupMod('modify', copy)];
       this.hasGroup = true;
@@ -120,7 +128,7 @@ export class Bouncer {
   /** Sends one train. Resolves when it has run out or `waitMs` has passed, with the time of a round trip, if any. */
   async launch(port: SwitchPort, { probe, train, bounces, sizeBytes, waitMs }: Launch): Promise<number | null> {
     const { copies, launchedAt, copied } = this.find(port, probe);
-    const { channel } = this.session;
+    const { channel } = this.needs;
     const frame = buildProbe(parseMac(probe), port.address, sizeBytes, train, 2 * bounces);
     channel.send(packetOut([output(port.ref.port)], frame));
     port.countOwn(1, sizeBytes);
@@ -137,14 +145,14 @@ export class Bouncer {
   async selfTest(port: SwitchPort, probe: string): Promise<void> {
     const { copies, copied, peerAddress } = this.find(port, probe);
     const frame = buildProbe(parseMac(probe), peerAddress, SMALL_PROBE_BYTES, SELF_TEST_TRAIN, 1);
-    await this.session.channel.insist([{ ...packetOut([output(Port.TABLE)], frame), inPort: port.ref.port }]);
+    await this.needs.channel.insist([{ ...packetOut([output(Port.TABLE)], frame), inPort: port.ref.port }]);
     if (await copied.until(() => copies.some(({ train }) => train === SELF_TEST_TRAIN), SELF_TEST_WAIT_MS)) return;
-    throw new Trouble(`The probe rule at ${port.key} is not in effect`);
+    throw new OperationFailed(`The probe rule at ${port.key} is not in effect`);
   }
 
   /** Unless there are just `enough` copies, it waits for any that the switch still has. */
-  async harvest(port: SwitchPort, probe: string, readCounters: boolean, enough: number | null): Promise<Harvest> {
-    const { channel } = this.session;
+  async finish(port: SwitchPort, probe: string, readCounters: boolean, enough: number | null): Promise<ProbeResult> {
+    const { channel } = this.needs;
     const { copies, rule } = this.find(port, probe);
     const counting = readCounters ? this.hits(rule) : null;
     this.disarm(port, probe, false);
@@ -156,7 +164,7 @@ export class Bouncer {
 
   /** Whether the packet is one of linkvet's probes, wanted or stray. */
   take(port: SwitchPort, { data, totalLength, reason }: PacketInSummary, receivedAt: number): boolean {
-    const { addresses } = this.session.edge;
+    const { addresses } = this.needs;
     const header = addresses.isSourceOf(data) ? readProbe(data) : undefined;
     if (!header) return false;
     const { probe, train, ttl } = header;
@@ -172,7 +180,7 @@ export class Bouncer {
     const launchedAt = armed.launchedAt.get(train);
     const afterUs = launchedAt === undefined ? null : Math.round((receivedAt - launchedAt) * 1000);
     if (armed.copies.push({ train, ttl, sizeBytes: totalLength, afterUs }) === MAX_COPIES)
-      this.session.channel.send(removalOf(armed.rule));
+      this.needs.channel.send(removalOf(armed.rule));
     port.countOwn(ttl > 1 ? 2 : 1, totalLength);
     armed.copied.raise();
     return true;
@@ -183,7 +191,7 @@ export class Bouncer {
     if (!armed) return;
     clearTimeout(armed.expiry);
     if (forget) this.armed.delete(nameOf(port, probe));
-    this.session.channel.send(removalOf(armed.rule));
+    this.needs.channel.send(removalOf(armed.rule));
     clearTimeout(this.groupRemoval);
     this.groupRemoval = setTimeout(() => this.removeGroup(), GROUP_LINGER_MS).unref();
   }
@@ -191,23 +199,23 @@ export class Bouncer {
   removeGroup(): void {
     if (!this.hasGroup || this.armed.size > 0) return;
     this.hasGroup = false;
-    this.session.channel.send(groupMod('delete'));
+    this.needs.channel.send(groupMod('delete'));
   }
 
   private controlRttUs(): number {
-    return Math.round(this.session.channel.roundTrips.shortestMs * 1000);
+    return Math.round(this.needs.channel.roundTrips.shortestMs * 1000);
   }
 
   private async hits({ match }: FlowMod): Promise<number | null> {
     const request = flowStatsRequest({ tableId: 0, match });
-    const reply = await this.session.channel.request(request, 'flow-stats-reply', 1_000).catch(() => undefined);
+    const reply = await this.needs.channel.request(request, 'flow-stats-reply', 1_000).catch(() => undefined);
     const count = reply?.entries[0]?.packetCount ?? COUNTER_UNAVAILABLE;
     return count > Number.MAX_SAFE_INTEGER ? null : Number(count);
   }
 
   private find(port: SwitchPort, probe: string): Armed {
     const armed = this.armed.get(nameOf(port, probe));
-    if (!armed) throw new Trouble(`The probe rule at ${port.key} has expired`);
+    if (!armed) throw new OperationFailed(`The probe rule at ${port.key} has expired`);
     return armed;
   }
 }

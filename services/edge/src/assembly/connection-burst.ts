@@ -8,7 +8,7 @@ const LONGEST_WAIT_MS = 3_000;
  * Node accepts one connection in each turn of its loop. Checking links makes the turns long, so when all switches
  * connect at once, the first ones wait until the rest are in.
  */
-export class Rush {
+export class ConnectionBurst {
   private arrivals = 0;
   private lastArrivalAt = 0;
   private waiting: Promise<void> | undefined;

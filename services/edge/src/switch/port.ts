@@ -1,6 +1,5 @@
 import { portKey, type Port, type PortReport, type PortStatus } from '@linkvet/events';
 import { PortConfig, PortState, type PortDesc } from '@linkvet/openflow';
-import { Arrivals } from '../discovery/arrivals.ts';
 import { Signal } from './signal.ts';
 
 /** A switch that never sets LIVE is not saying that its ports are dead. */
@@ -17,22 +16,16 @@ export class SwitchPort {
   /** The source address of the frames that linkvet sends from it. */
   readonly address: Buffer;
   readonly changed = new Signal();
-  readonly arrivals = new Arrivals();
   desc: PortDesc;
   status: PortStatus;
   /** What the log last heard. It trails `status` during a flap. */
   reported: PortReport;
   /** Counts changes of status, so that a procedure can tell that one happened meanwhile. */
   changes = 0;
-  /** Its value when a flap saw the port lose carrier. */
-  changesWhenDark = -1;
   cameUpAt = -Infinity;
-  /** When the guarded controller last asked to shut it. */
-  cededAt = -Infinity;
   blockedUntil = 0;
-  /** Set while a flap has the port. It ends the flap if whoever runs it goes away. */
-  flapLease: NodeJS.Timeout | undefined;
-  restoreTimer: NodeJS.Timeout | undefined;
+  /** While a flap has the port, its changes are part of the flap and not reported. */
+  isReserved = false;
   /** linkvet's own share of the port's counters, both directions added up. */
   readonly ownTraffic = { packets: 0, bytes: 0 };
 
@@ -54,7 +47,7 @@ export class SwitchPort {
     if (status === this.status) return;
     this.status = status;
     this.changes++;
-    if (status === 'up' && !this.flapLease) this.cameUpAt = performance.now();
+    if (status === 'up' && !this.isReserved) this.cameUpAt = performance.now();
     this.changed.raise();
   }
 

@@ -1,0 +1,40 @@
+import { decode, describeError, peekPacketIn, typeOf } from '@linkvet/openflow';
+import type { Logger } from '@linkvet/telemetry';
+import type { Intake } from '../discovery/intake.ts';
+import type { Guard } from '../guard/guard.ts';
+import type { ProbeRules } from '../measure/probe-rules.ts';
+import { isOwnCookie } from '../switch/ownership.ts';
+import type { Ports } from '../switch/ports.ts';
+import type { StandingRules } from '../switch/standing-rules.ts';
+
+interface Recipients {
+  dpid: string;
+  ports: Pick<Ports, 'get' | 'update'>;
+  rules: Pick<StandingRules, 'removed'>;
+  probeRules: Pick<ProbeRules, 'take'>;
+  intake: Pick<Intake, 'take'>;
+  guard: Pick<Guard, 'take' | 'takePacketIn'> | undefined;
+  log: Logger;
+}
+
+/** Hands a message that answers no request of linkvet to the part that it is for. */
+export function deliver(to: Recipients, raw: Buffer, receivedAt: number): void {
+  const type = typeOf(raw);
+  if (type === 'packet-in') return deliverPacketIn(to, raw, receivedAt);
+  if (type !== 'port-status' && type !== 'flow-removed' && type !== 'error') return to.guard?.take(raw);
+  const message = decode(raw);
+  to.guard?.take(raw);
+  if (message.type === 'port-status') to.ports.update(message.desc, message.reason === 'delete');
+  if (message.type === 'flow-removed' && isOwnCookie(message.cookie)) to.rules.removed(message);
+  if (message.type === 'error')
+    to.log.debug({ dpid: to.dpid, error: describeError(message) }, 'the switch sent an error');
+}
+
+/** The guard takes what is the controller's, a measurement its own frames, and discovery makes an event of the rest. */
+function deliverPacketIn({ guard, ports, probeRules, intake }: Recipients, raw: Buffer, receivedAt: number): void {
+  const packet = peekPacketIn(raw);
+  if (guard?.takePacketIn(raw, packet, receivedAt)) return;
+  const port = ports.get(packet.inPort ?? 0);
+  if (!port || probeRules.take(port, packet, receivedAt)) return;
+  intake.take(port, packet, receivedAt);
+}

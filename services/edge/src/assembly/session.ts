@@ -1,0 +1,164 @@
+import { randomId, type BusClock } from '@linkvet/bus';
+import type { Address } from '@linkvet/config';
+import type { FabricView } from '@linkvet/fabric';
+import type { Logger, Metrics } from '@linkvet/telemetry';
+import type { DiscoveryFrames } from '@linkvet/token';
+import type { Directory } from '../bus/directory.ts';
+import { Arrivals } from '../discovery/arrivals.ts';
+import { Crossings } from '../discovery/crossings.ts';
+import { Intake } from '../discovery/intake.ts';
+import { Liveness } from '../discovery/liveness.ts';
+import type { Pace } from '../discovery/pace.ts';
+import { FrameSender } from '../discovery/sender.ts';
+import { Sweeps } from '../discovery/sweeps.ts';
+import { Guard } from '../guard/guard.ts';
+import { BurstSender } from '../measure/burst-sender.ts';
+import type { Instruments } from '../measure/link-end.ts';
+import { ProbeRules } from '../measure/probe-rules.ts';
+import type { Addresses } from '../switch/addresses.ts';
+import { Carrier } from '../switch/carrier.ts';
+import { Counters } from '../switch/counters.ts';
+import { describeSwitch, hasGroupType } from '../switch/description.ts';
+import { FailoverGroups } from '../switch/failover-groups.ts';
+import { FlowReader } from '../switch/flow-reader.ts';
+import { PerPort } from '../switch/per-port.ts';
+import { Ports } from '../switch/ports.ts';
+import type { RecordFirst, Report } from '../switch/reporting.ts';
+import { StandingRules } from '../switch/standing-rules.ts';
+import type { Channel } from '../wire/channel.ts';
+import { failureOf, type Background } from '../wire/failure.ts';
+import type { Greeting } from '../wire/handshake.ts';
+import { deliver } from './inbox.ts';
+
+/** What the sessions of one edge share. Only this folder sees it whole: each part declares what it needs. */
+export interface Edge {
+  readonly edgeId: string;
+  readonly directory: Directory<Session>;
+  readonly fabric: FabricView;
+  readonly clock: BusClock;
+  readonly frames: DiscoveryFrames;
+  readonly addresses: Addresses;
+  readonly pace: Pace;
+  readonly owedRestores: Set<string>;
+  /** The controller to guard. */
+  readonly controller: Address | undefined;
+  readonly stopping: AbortSignal;
+  readonly report: Report;
+  readonly recordFirst: RecordFirst;
+  readonly log: Logger;
+  readonly metrics: Metrics;
+}
+
+/** Wires together the parts of one switch, from its admission until its connection closes. */
+export class Session {
+  readonly dpid: string;
+  readonly channel: Channel;
+  readonly ports: Ports;
+  readonly rules: StandingRules;
+  readonly groups: FailoverGroups;
+  readonly flows: FlowReader;
+  readonly arrivals = new PerPort(() => new Arrivals());
+  readonly sweeps: Sweeps;
+  readonly instruments: Instruments;
+  readonly guard: Guard | undefined;
+  /** Changes with each announcement, which tells the arbiter that it may have missed something. */
+  id = randomId();
+  announcedAt = 0;
+  private readonly edge: Edge;
+  private readonly greeting: Greeting;
+  private readonly intake: Intake;
+
+  constructor(edge: Edge, greeting: Greeting) {
+    const { channel, features } = greeting;
+    const { dpid } = features;
+    const { directory, fabric, controller } = edge;
+    const { arrivals, background } = this;
+    const base = { ...edge, dpid, channel, arrivals, background };
+    [this.edge, this.greeting, this.dpid, this.channel] = [edge, greeting, dpid, channel];
+
+    const ports = new Ports(base, greeting.ports, fabric.switches.get(dpid)?.features.liveness === true);
+    const rules = new StandingRules({ ...base, ports });
+    const groups = new FailoverGroups(base, hasGroupType(greeting, 'FAST_FAILOVER'));
+    const flows = new FlowReader({ ...base, rules });
+    const carrier = new Carrier({ ...base, ports });
+    const counters = new Counters(channel, ports);
+    [this.ports, this.rules, this.groups, this.flows] = [ports, rules, groups, flows];
+
+    const sender = new FrameSender(base);
+    const crossings = new Crossings({ ...base, rules, sender, endAt: directory.endAt });
+    const liveness = new Liveness({ ...base, crossings });
+    const intake = new Intake({ ...base, liveness, arrivalsAt: (at) => directory.get(at.dpid)?.arrivalsAt(at.port) });
+    const [announcedAt, poll] = [() => this.announcedAt, () => flows.poll()];
+    const sweeps = new Sweeps({ ...base, ports, sender, liveness, announcedAt, poll });
+    [this.intake, this.sweeps] = [intake, sweeps];
+
+    const probeRules = new ProbeRules(base, hasGroupType(greeting, 'ALL'));
+    const bursts = new BurstSender(channel);
+    this.instruments = { channel, ports, carrier, counters, sender, crossings, probeRules, bursts };
+
+    const { claimantAt } = directory;
+    this.guard = controller && new Guard({ ...base, ports, rules, groups, carrier, intake, claimantAt }, controller);
+
+    ports.on('settled', (port) => this.guard?.portSettled(port));
+    ports.on('up', (port) => sweeps.search(port));
+    rules.on('unblocked', (port) => sweeps.search(port));
+    rules.once('installed', () => {
+      background(flows.read(null));
+      sweeps.start();
+    });
+  }
+
+  readonly background: Background = (work) =>
+    void work.catch(failureOf).catch((err: unknown) => this.edge.log.error({ err, dpid: this.dpid }, 'a task failed'));
+
+  /** Announces the switch and begins to listen to it. */
+  open(): void {
+    const { dpid, channel, ports, rules, groups, intake, guard, instruments, background } = this;
+    const recipients = { dpid, ports, rules, intake, guard, probeRules: instruments.probeRules, log: this.edge.log };
+    this.announce();
+    channel.listener = {
+      message: (raw, receivedAt) => deliver(recipients, raw, receivedAt),
+      closed: (cause, malformed) => this.closed(cause, malformed),
+    };
+    for (const raw of this.greeting.early.splice(0)) channel.wire.deliver(raw);
+    background(instruments.carrier.restoreOwed());
+    background(channel.calibrate());
+    // The last decisions stay in force, even if the enforcer cannot be heard.
+    const known = this.edge.fabric.switches.get(dpid);
+    if (known?.rules) background(rules.install(known.rules, null));
+    if (known?.groups) background(groups.install(known.groups, null));
+  }
+
+  /** For when the log may have missed something. */
+  announceAgain(): void {
+    this.announce();
+    this.sweeps.searchAll();
+  }
+
+  claimFrame(number: number, frame: string, isTruncated: boolean): boolean {
+    const port = this.ports.get(number);
+    return port !== undefined && this.guard?.gate.claim(port, frame, isTruncated) === true;
+  }
+
+  private arrivalsAt(number: number): Arrivals | undefined {
+    const port = this.ports.get(number);
+    return port && this.arrivals.at(port);
+  }
+
+  private announce(): void {
+    const { edgeId, clock, report } = this.edge;
+    this.id = randomId();
+    this.announcedAt = clock.now();
+    const data = { ...describeSwitch(this.greeting, this.ports), session: this.id, edge: edgeId };
+    report({ type: 'switch.connected', data });
+  }
+
+  private closed(cause: string, malformed: boolean): void {
+    const { log, metrics, report, directory } = this.edge;
+    const { dpid, id: session } = this;
+    metrics.switches.set(directory.size);
+    if (malformed) metrics.connectionsRefused.inc({ cause: 'malformed' });
+    log[malformed ? 'warn' : 'info']({ dpid, cause }, 'switch disconnected');
+    report({ type: 'switch.disconnected', data: { dpid, session, cause: cause.slice(0, 512) } });
+  }
+}

@@ -1,0 +1,102 @@
+import type { BusClock } from '@linkvet/bus';
+import { endsOf, otherEnd, type Event, type EventType } from '@linkvet/events';
+import type { FabricView } from '@linkvet/fabric';
+import type { Logger } from '@linkvet/telemetry';
+import { runBursts } from '../measure/bursts.ts';
+import { findMiss } from '../measure/crossing.ts';
+import { runFlap } from '../measure/flap.ts';
+import type { EndAt, LinkEnd } from '../measure/link-end.ts';
+import { runProbe } from '../measure/probe.ts';
+import type { FailoverGroups } from '../switch/failover-groups.ts';
+import type { FlowReader } from '../switch/flow-reader.ts';
+import type { Report } from '../switch/reporting.ts';
+import { Semaphore } from '../switch/semaphore.ts';
+import type { StandingRules } from '../switch/standing-rules.ts';
+import type { Background } from '../wire/failure.ts';
+
+interface Target {
+  readonly rules: Pick<StandingRules, 'install'>;
+  readonly groups: Pick<FailoverGroups, 'install'>;
+  readonly flows: Pick<FlowReader, 'read'>;
+  readonly background: Background;
+}
+
+interface Needs {
+  directory: { get(dpid: string): Target | undefined; endAt: EndAt<keyof LinkEnd> };
+  fabric: Pick<FabricView, 'links'>;
+  clock: Pick<BusClock, 'now'>;
+  stopping: AbortSignal;
+  report: Report;
+  log: Logger;
+}
+
+interface Command<Type extends EventType> {
+  /** The edge that holds this switch runs the command. */
+  dpid(event: Event<Type>): string;
+  run(event: Event<Type>, target: Target): Promise<void>;
+  /** The queue that it waits in, if any. */
+  queue?(event: Event<Type>): Semaphore;
+}
+
+type Commands = { [Type in EventType]?: Command<Type> };
+
+const ofSwitch = ({ data }: { data: { dpid: string } }): string => data.dpid;
+const ofFirstEnd = ({ data }: { data: { link: string } }): string => endsOf(data.link)[0].dpid;
+
+function commandTable({ directory: { endAt }, fabric, report }: Needs): Commands {
+  const [probes, loneProbes, bursts] = [new Semaphore(256), new Semaphore(1), new Semaphore(8)];
+  return {
+    'rules.requested': { dpid: ofSwitch, run: (event, { rules }) => rules.install(event.data, event) },
+    'groups.requested': { dpid: ofSwitch, run: (event, { groups }) => groups.install(event.data, event) },
+    'flows.requested': { dpid: ofSwitch, run: (event, { flows }) => flows.read(event) },
+    'crossing.requested': {
+      dpid: ({ data }) => otherEnd(data.link, data.from).dpid,
+      async run(event) {
+        const data = await findMiss(endAt, event);
+        if (data) report({ type: 'crossing.missed', data }, event);
+      },
+    },
+    'probe.requested': {
+      dpid: ofFirstEnd,
+      run: async (event) => report({ type: 'probe.observed', data: await runProbe(endAt, fabric, event) }, event),
+      queue: ({ data }) => (data.alone ? loneProbes : probes),
+    },
+    'flap.requested': {
+      dpid: ofFirstEnd,
+      run: async (event) => report({ type: 'flap.observed', data: await runFlap(endAt, event) }, event),
+    },
+    'bursts.requested': {
+      dpid: ofFirstEnd,
+      run: async (event) => report({ type: 'bursts.observed', data: await runBursts(endAt, event) }, event),
+      queue: () => bursts,
+    },
+  };
+}
+
+/** Runs the commands that are for this edge's switches, unless they have expired. */
+export class Dispatcher {
+  private readonly needs: Needs;
+  private readonly commands: Commands;
+
+  constructor(needs: Needs) {
+    this.needs = needs;
+    this.commands = commandTable(needs);
+  }
+
+  get types(): EventType[] {
+    return Object.keys(this.commands) as EventType[];
+  }
+
+  dispatch(event: Event): void {
+    const { directory, clock, stopping, log } = this.needs;
+    const command = this.commands[event.type] as Command<EventType> | undefined;
+    const target = command && directory.get(command.dpid(event));
+    if (!command || !target || !('expiresAt' in event.data)) return;
+    const { expiresAt } = event.data;
+    const run = async (): Promise<void> => {
+      if (clock.now() <= expiresAt && !stopping.aborted) return command.run(event, target);
+      log.debug({ type: event.type, trace_id: event.trace }, 'a command expired');
+    };
+    target.background(command.queue?.(event).take(run) ?? run());
+  }
+}

@@ -1,0 +1,71 @@
+import { randomInt } from 'node:crypto';
+import type { BusClock } from '@linkvet/bus';
+import { DISCOVERY_ETH_TYPES, isDiscoveryQuiet, PRIORITY } from '@linkvet/events';
+import type { FabricView } from '@linkvet/fabric';
+import { flowMod, output, packetOut } from '@linkvet/openflow';
+import type { DiscoveryFrames } from '@linkvet/token';
+import { removalOf, timeoutSeconds, TO_CONTROLLER } from '../switch/flow-mods.ts';
+import { COOKIE } from '../switch/ownership.ts';
+import type { SwitchPort } from '../switch/port.ts';
+import type { Channel } from '../wire/channel.ts';
+
+const WINDOW_MS = 500;
+
+interface Needs {
+  channel: Pick<Channel, 'send'>;
+  frames: Pick<DiscoveryFrames, 'build'>;
+  fabric: Pick<FabricView, 'policy' | 'inventory' | 'epochs'>;
+  clock: Pick<BusClock, 'now'>;
+}
+
+/** Sends discovery frames out of one switch's ports. */
+export class FrameSender {
+  private readonly needs: Needs;
+  private readonly windows = new Map<SwitchPort, NodeJS.Timeout>();
+  private serial = randomInt(2 ** 32);
+
+  constructor(needs: Needs) {
+    this.needs = needs;
+  }
+
+  /** A `routine` frame that crosses a known link raises no event. */
+  send(port: SwitchPort, routine: boolean): void {
+    const { channel, frames, fabric, clock } = this.needs;
+    const isIndirect = fabric.inventory.at(port.ref)?.planned.kind === 'indirect';
+    for (const broadcast of isIndirect ? [false, true] : [false]) {
+      this.serial = (this.serial + 1) % 2 ** 32;
+      const claims = {
+        origin: port.ref,
+        epoch: fabric.epochs.current,
+        issuedAt: clock.now(),
+        serial: this.serial,
+        routine,
+      };
+      const frame = frames.build(claims, port.address, broadcast);
+      channel.send(packetOut([output(port.ref.port)], frame));
+      port.countOwn(1, frame.length);
+    }
+  }
+
+  /** Lets discovery frames in at a port for a while. Outside quiet discovery they always may. */
+  openWindow(port: SwitchPort): void {
+    const { channel, fabric } = this.needs;
+    if (!isDiscoveryQuiet(fabric.policy)) return;
+    const rules = DISCOVERY_ETH_TYPES.map((ethType) =>
+      flowMod({
+        cookie: COOKIE.window,
+        priority: PRIORITY.trap,
+        match: { inPort: port.ref.port, ethType },
+        hardTimeoutSeconds: timeoutSeconds(WINDOW_MS) + 1,
+        instructions: TO_CONTROLLER,
+      }),
+    );
+    for (const rule of rules) channel.send(rule);
+    clearTimeout(this.windows.get(port));
+    const close = (): void => {
+      this.windows.delete(port);
+      for (const rule of rules) channel.send(removalOf(rule));
+    };
+    this.windows.set(port, setTimeout(close, WINDOW_MS).unref());
+  }
+}

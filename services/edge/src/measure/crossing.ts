@@ -1,0 +1,31 @@
+import { otherEnd, type Data, type Event, type Port } from '@linkvet/events';
+import { QUICK, THOROUGH } from '../discovery/crossings.ts';
+import { failureOf, ignoreFailure } from '../wire/failure.ts';
+import type { EndAt } from './link-end.ts';
+
+/** Whether a frame crosses. `routine` frames on a known link raise no event. */
+export async function crosses(
+  endAt: EndAt<'receiveFrom'>,
+  from: Port,
+  to: Port,
+  waitsMs: readonly number[],
+  routine = true,
+): Promise<boolean> {
+  return (await endAt(to).receiveFrom(from, waitsMs, routine)) !== null;
+}
+
+/** A frame that arrives speaks for itself, as `frame.seen`. Only a miss is given here. */
+export async function findMiss(
+  endAt: EndAt<'receiveFrom'>,
+  { data: { link, ticket, from } }: Event<'crossing.requested'>,
+): Promise<Data<'crossing.missed'> | undefined> {
+  const to = otherEnd(link, from);
+  const miss = { link, ticket, from, sent: THOROUGH.length };
+  try {
+    if (await crosses(endAt, from, to, THOROUGH, false)) return undefined;
+  } catch (error) {
+    return { ...miss, trouble: failureOf(error), returned: false };
+  }
+  const returned = await crosses(endAt, to, from, QUICK, false).catch(ignoreFailure);
+  return { ...miss, trouble: null, returned: returned === true };
+}

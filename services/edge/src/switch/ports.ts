@@ -1,0 +1,106 @@
+import { EventEmitter } from 'node:events';
+import { MAX_PORT, type PortReport } from '@linkvet/events';
+import { PortState, type PortDesc } from '@linkvet/openflow';
+import type { Logger } from '@linkvet/telemetry';
+import type { Channel } from '../wire/channel.ts';
+import type { Addresses } from './addresses.ts';
+import { statusOf, SwitchPort } from './port.ts';
+import type { Report } from './reporting.ts';
+
+/** Keeps `switch.connected` within the default payload limit of NATS. */
+const MAX_PORTS = 8_192;
+
+interface Needs {
+  dpid: string;
+  channel: Pick<Channel, 'request' | 'signal'>;
+  addresses: Pick<Addresses, 'of'>;
+  report: Report;
+  log: Logger;
+}
+
+interface PortEvents {
+  /** It may have changed, and no flap has it. */
+  settled: [SwitchPort];
+  /** The log has been told that it is up. */
+  up: [SwitchPort];
+}
+
+/** The ports of one switch. Keeps them as the switch reports them, and tells the log of each change. */
+export class Ports extends EventEmitter<PortEvents> {
+  private readonly needs: Needs;
+  private readonly byNumber = new Map<number, SwitchPort>();
+  private setsLive: boolean;
+
+  /** `hasSetLive` says whether an earlier connection showed that the switch sets the LIVE flag. */
+  constructor(needs: Needs, descs: readonly PortDesc[], hasSetLive: boolean) {
+    super();
+    this.needs = needs;
+    this.setsLive = hasSetLive || descs.some(({ state }) => state & PortState.LIVE);
+    for (const desc of descs) this.add(desc);
+    needs.channel.signal.addEventListener('abort', () => this.all().forEach((port) => port.update(port.desc, 'gone')));
+  }
+
+  get size(): number {
+    return this.byNumber.size;
+  }
+
+  /** Null if no port has had carrier to show it. */
+  get reportsLiveness(): boolean | null {
+    return this.setsLive || (this.all().some(({ status }) => status === 'up') ? false : null);
+  }
+
+  get(number: number): SwitchPort | undefined {
+    return this.byNumber.get(number);
+  }
+
+  all(): SwitchPort[] {
+    return [...this.byNumber.values()];
+  }
+
+  /** For an announcement of the whole switch, which stands in for any change not yet reported. */
+  reportAll(): PortReport[] {
+    return this.all().map((port) => (port.isReserved ? port.reported : (port.reported = port.describe())));
+  }
+
+  update(desc: PortDesc, isGone = false): void {
+    if (desc.state & PortState.LIVE) this.setsLive = true;
+    let port = this.byNumber.get(desc.port);
+    if (!port && !isGone && (port = this.add(desc))) port.status = port.reported.status = 'gone';
+    if (!port) return;
+    port.update(desc, isGone ? 'gone' : statusOf(desc, this.setsLive));
+    if (isGone) {
+      port.isReserved = false;
+      this.byNumber.delete(desc.port);
+    }
+    this.settle(port);
+  }
+
+  /** Asks the switch outright, in case it reported a change late or not at all. */
+  async refresh(port: SwitchPort): Promise<void> {
+    const { entries } = await this.needs.channel.request({ type: 'port-desc-request' }, 'port-desc-reply');
+    const desc = entries.find((entry) => entry.port === port.ref.port);
+    if (desc) this.update(desc);
+  }
+
+  /** Tells the log of a change, unless a flap has the port. */
+  settle(port: SwitchPort): void {
+    const { dpid, channel, report } = this.needs;
+    const [before, now] = [port.reported, port.describe()];
+    if (port.isReserved || channel.signal.aborted) return;
+    this.emit('settled', port);
+    if (before.status === now.status && before.name === now.name && before.mac === now.mac) return;
+    port.reported = now;
+    report({ type: 'port.changed', data: { dpid, ...now } });
+    if (now.status === 'up' && before.status !== 'up') this.emit('up', port);
+  }
+
+  private add(desc: PortDesc): SwitchPort | undefined {
+    const { dpid, addresses, log } = this.needs;
+    if (desc.port === 0 || desc.port > MAX_PORT) return undefined;
+    if (this.size >= MAX_PORTS) return void log.warn({ dpid }, `ignoring ports beyond ${MAX_PORTS}`);
+    const ref = { dpid, port: desc.port };
+    const port = new SwitchPort(ref, addresses.of(ref), desc, statusOf(desc, this.setsLive));
+    this.byNumber.set(desc.port, port);
+    return port;
+  }
+}
