@@ -23,6 +23,7 @@ const noReachingOut = {
   regex: `^(\\.\\./)+(libs|services|[^./][^/]*/src)/`,
   message: 'Import another workspace by its package name.',
 };
+const noScene = { group: ['@linkvet/scene'], message: 'A Scene is for tests.' };
 
 export default defineConfig(
   { ignores: ['dist/', 'coverage/'] },
@@ -46,7 +47,13 @@ export default defineConfig(
   {
     files: ['{libs,services}/**/*.{ts,tsx}'],
     ignores: ['libs/cli/**'],
-    rules: { 'no-restricted-imports': ['error', { patterns: [noServices, noReachingOut] }] },
+    rules: { 'no-restricted-imports': ['error', { patterns: [noServices, noReachingOut, noScene] }] },
+  },
+  { files: ['libs/cli/**/*.ts'], rules: { 'no-restricted-imports': ['error', { patterns: [noScene] }] } },
+  {
+    // A decider is tested together with those that it answers, above all the arbiter.
+    files: ['{libs,services}/**/*.test.ts'],
+    rules: { 'no-restricted-imports': ['error', { patterns: [noReachingOut] }] },
   },
   {
     files: pureFolders.map((folder) => `${folder}/src/**/*.ts`),

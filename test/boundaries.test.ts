@@ -19,6 +19,9 @@ describe('the linter', () => {
     ['services/arbiter', 'export const coin = Math.random();'],
     ['services/enforcer', "export * from 'node:fs';"],
     ['services/flood', "export * from '@linkvet/bus';"],
+    ['services/flood', "export * from '@linkvet/scene';"],
+    ['services/api', "export * from '@linkvet/scene';"],
+    ['libs/cli', "export * from '@linkvet/scene';"],
     ['libs/fabric', 'setTimeout(() => 1);'],
   ])('objects in %s to %s', async (folder, code) => {
     expect(await objections(`${folder}/src/index.ts`, code)).not.toEqual([]);
@@ -27,5 +30,11 @@ describe('the linter', () => {
   it('lets the command line compose services, and the edge read the clock', async () => {
     expect(await objections('libs/cli/src/main.ts', "export * from '@linkvet/arbiter';")).toEqual([]);
     expect(await objections('services/edge/src/index.ts', 'export const now = Date.now();')).toEqual([]);
+  });
+
+  it('lets a test use a Scene and other services, by their package names', async () => {
+    const test = 'services/latency/src/latency.test.ts';
+    expect(await objections(test, "export * from '@linkvet/scene'; export * from '@linkvet/arbiter';")).toEqual([]);
+    expect(await objections(test, "export * from '../../arbiter/src/index.ts';")).not.toEqual([]);
   });
 });

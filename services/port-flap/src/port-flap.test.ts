@@ -1,8 +1,8 @@
 import { arbiter } from '@linkvet/arbiter';
 import { linkId, type Data, type Policy } from '@linkvet/events';
-import { portFlap } from '@linkvet/port-flap';
+import { port, Scene } from '@linkvet/scene';
 import { describe, expect, it } from 'vitest';
-import { port, Scene } from '../harness/scene.ts';
+import { portFlap } from './index.ts';
 
 const [a, b, c] = [port(1, 1), port(2, 1), port(3, 1)];
 const link = linkId(a, b);

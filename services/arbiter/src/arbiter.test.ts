@@ -1,7 +1,7 @@
-import { arbiter } from '@linkvet/arbiter';
 import { endsOf, linkId, type Data } from '@linkvet/events';
+import { port, Scene } from '@linkvet/scene';
 import { describe, expect, it } from 'vitest';
-import { port, Scene } from '../harness/scene.ts';
+import { arbiter } from './index.ts';
 
 const [a, b, c] = [port(1, 1), port(2, 1), port(3, 1)];
 const link = linkId(a, b);

@@ -1,8 +1,8 @@
 import { arbiter } from '@linkvet/arbiter';
-import { failover } from '@linkvet/enforcer';
 import { deriveId, linkId, OWN_GROUPS } from '@linkvet/events';
+import { dpid, port, Scene } from '@linkvet/scene';
 import { expect, test } from 'vitest';
-import { dpid, port, Scene } from '../harness/scene.ts';
+import { failover } from '../index.ts';
 
 /** Switches 1 to 3 in a triangle. Port N leads to switch N. */
 function triangle(isOn = true) {

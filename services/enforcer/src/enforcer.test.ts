@@ -1,9 +1,9 @@
 import { arbiter } from '@linkvet/arbiter';
-import { enforcer } from '@linkvet/enforcer';
 import { linkId, type Data, type Policy, type Port } from '@linkvet/events';
 import { flood } from '@linkvet/flood';
+import { port, Scene } from '@linkvet/scene';
 import { describe, expect, it } from 'vitest';
-import { port, Scene } from '../harness/scene.ts';
+import { enforcer } from './index.ts';
 
 const [host, trunk, peer] = [port(1, 9), port(1, 1), port(2, 1)];
 const start = (policy: Partial<Policy> = {}) => new Scene([arbiter, enforcer, flood], policy);

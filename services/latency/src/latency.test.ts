@@ -1,8 +1,8 @@
 import { arbiter } from '@linkvet/arbiter';
 import { endsOf, linkId, type ProbeRun, type Train } from '@linkvet/events';
-import { latency } from '@linkvet/latency';
+import { port, Scene } from '@linkvet/scene';
 import { describe, expect, it } from 'vitest';
-import { port, Scene } from '../harness/scene.ts';
+import { latency } from './index.ts';
 
 const cable = (number: number) => linkId(port(1, number), port(2, number));
 const CONTROL_RTT_US = 3_000;

@@ -1,8 +1,8 @@
 import { arbiter } from '@linkvet/arbiter';
 import { deriveId, inventoryEvents, linkId, type CablingPlan } from '@linkvet/events';
-import { knownLinks } from '@linkvet/known-links';
+import { dpid, port, Scene } from '@linkvet/scene';
 import { describe, expect, it } from 'vitest';
-import { dpid, port, Scene } from '../harness/scene.ts';
+import { knownLinks } from './index.ts';
 
 const [a, b, c] = [port(1, 1), port(2, 1), port(3, 1)];
 const link = linkId(a, b);

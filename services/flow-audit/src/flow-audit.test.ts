@@ -1,8 +1,8 @@
 import { arbiter } from '@linkvet/arbiter';
 import { linkId, type OutrankingRule } from '@linkvet/events';
-import { linkAudit, switchAudit } from '@linkvet/flow-audit';
+import { dpid, port, Scene } from '@linkvet/scene';
 import { describe, expect, it } from 'vitest';
-import { dpid, port, Scene } from '../harness/scene.ts';
+import { linkAudit, switchAudit } from './index.ts';
 
 const start = () => new Scene([arbiter, switchAudit, linkAudit], { verifiers: ['flow-audit'] });
 const DIVERTING: OutrankingRule = {

@@ -1,9 +1,9 @@
 import { arbiter } from '@linkvet/arbiter';
-import { correlation } from '@linkvet/correlation';
 import { linkId } from '@linkvet/events';
 import { seededRandom } from '@linkvet/lab';
+import { port, Scene } from '@linkvet/scene';
 import { describe, expect, it } from 'vitest';
-import { port, Scene } from '../harness/scene.ts';
+import { correlation } from './index.ts';
 
 const [a, b] = [port(1, 1), port(2, 1)];
 const link = linkId(a, b);

@@ -1,10 +1,10 @@
 import { arbiter } from '@linkvet/arbiter';
 import { linkId, type Data, type Port } from '@linkvet/events';
-import { hmacDeciders } from '@linkvet/hmac';
 import { agentFrame, ryuDiscoveryFrame } from '@linkvet/lab';
+import { port, Scene } from '@linkvet/scene';
 import { DiscoveryFrames, Keyring } from '@linkvet/token';
 import { describe, expect, it } from 'vitest';
-import { port, Scene } from '../harness/scene.ts';
+import { hmacDeciders } from './index.ts';
 
 const keyring = new Keyring('a master secret for tests');
 const frames = new DiscoveryFrames(keyring);

@@ -1,8 +1,8 @@
 import { arbiter } from '@linkvet/arbiter';
-import { bidirectional } from '@linkvet/bidirectional';
 import { linkId } from '@linkvet/events';
+import { port, Scene } from '@linkvet/scene';
 import { describe, expect, it } from 'vitest';
-import { port, Scene } from '../harness/scene.ts';
+import { bidirectional } from './index.ts';
 
 const [a, b, host] = [port(1, 1), port(2, 1), port(3, 9)];
 const link = linkId(a, b);

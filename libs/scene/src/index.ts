@@ -1,0 +1,1 @@
+export { dpid, port, Scene } from './scene.ts';
