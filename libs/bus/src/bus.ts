@@ -60,7 +60,7 @@ function connectionOptions({ url, user, password, name }: BusOptions): Connectio
 /** One connection to NATS, and what linkvet keeps there. */
 export class Bus {
   readonly clock = new BusClock();
-  readonly snapshots = new Snapshots(this);
+  readonly snapshots: Snapshots;
   readonly name: string;
   readonly telemetry: Telemetry;
   readonly nats: NatsConnection;
@@ -106,6 +106,7 @@ export class Bus {
     this.nats = nats;
     this.admin = admin;
     this.jetStream = jetstream(nats, { timeout: REQUEST_TIMEOUT_MS });
+    this.snapshots = new Snapshots(this.jetStream, admin);
     this.streamId = stream.created;
     this.streamMaxBytes = stream.config.max_bytes;
     setMaxListeners(0, this.signal);

@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
-import type { Bus } from './bus.ts';
+import type { JetStreamClient, JetStreamManager } from '@nats-io/jetstream';
 import { STATE_STREAM, subjects } from './streams.ts';
 
 const CHUNK_BYTES = 512 * 1024;
@@ -29,10 +29,12 @@ function subjectOf({ owner, sequence, partitionBits }: SnapshotName): string {
  * it cannot keep one service from writing another's objects, and leaves a marker behind for each one deleted.
  */
 export class Snapshots {
-  private readonly bus: Bus;
+  private readonly jetStream: JetStreamClient;
+  private readonly streams: JetStreamManager['streams'];
 
-  constructor(bus: Bus) {
-    this.bus = bus;
+  constructor(jetStream: JetStreamClient, { streams }: JetStreamManager) {
+    this.jetStream = jetStream;
+    this.streams = streams;
   }
 
   async save(name: SnapshotName, json: string): Promise<void> {
@@ -40,13 +42,13 @@ export class Snapshots {
     const chunks = Math.ceil(bytes.length / CHUNK_BYTES);
     for (let chunk = 0; chunk < chunks; chunk++) {
       const part = bytes.subarray(chunk * CHUNK_BYTES, (chunk + 1) * CHUNK_BYTES);
-      await this.bus.jetStream.publish(`${subjectOf(name)}.${chunks}.${chunk}`, part);
+      await this.jetStream.publish(`${subjectOf(name)}.${chunks}.${chunk}`, part);
     }
   }
 
   /** The newest first. */
   async list(): Promise<SavedSnapshot[]> {
-    const { state } = await this.bus.admin.streams.info(STATE_STREAM, { subjects_filter: subjects.snapshots('>') });
+    const { state } = await this.streams.info(STATE_STREAM, { subjects_filter: subjects.snapshots('>') });
     const chunksFound = new Map<string, number>();
     for (const subject of Object.keys(state.subjects ?? {})) {
       const name = subject.slice(subjects.snapshots('').length, subject.lastIndexOf('.'));
@@ -64,7 +66,7 @@ export class Snapshots {
     const parts: Uint8Array[] = [];
     for (let chunk = 0; chunk < snapshot.chunks; chunk++) {
       const subject = `${subjectOf(snapshot)}.${snapshot.chunks}.${chunk}`;
-      const message = await this.bus.admin.streams.getMessage(STATE_STREAM, { last_by_subj: subject });
+      const message = await this.streams.getMessage(STATE_STREAM, { last_by_subj: subject });
       if (!message) throw new Error(`snapshot ${subject} was removed while it was being read`);
       parts.push(message.data);
     }
@@ -72,6 +74,6 @@ export class Snapshots {
   }
 
   async remove(snapshot: SavedSnapshot): Promise<void> {
-    await this.bus.admin.streams.purge(STATE_STREAM, { filter: `${subjectOf(snapshot)}.${snapshot.chunks}.*` });
+    await this.streams.purge(STATE_STREAM, { filter: `${subjectOf(snapshot)}.${snapshot.chunks}.*` });
   }
 }

@@ -6,7 +6,8 @@ import { fetchLabels } from '../operate/labels.ts';
 import { describeLinks } from '../operate/links.ts';
 import { show, switchFilter } from '../operate/listing.ts';
 
-export async function listPastLinks(command: Command, given: string, state: LinkState | undefined): Promise<void> {
+export async function listPastLinks(command: Command, given: string): Promise<void> {
+  const { state } = command.opts<{ state?: LinkState }>();
   const moment = parseMoment(given);
   // Fixed here, since an age would move on from page to page.
   const at = 'time' in moment ? new Date(moment.time).toISOString() : String(moment.position);

@@ -29,6 +29,9 @@ function addLinks(program: Command): void {
     'linkvet links --at 2h': 'The topology two hours ago',
     'linkvet links leaf1:49': 'The verdicts on the link at a port',
   }).action(async (link: string | undefined) => {
+    const { at } = command.opts<{ at?: string }>();
+    if (link === undefined && at !== undefined)
+      return (await import('../audit/past-links.ts')).listPastLinks(command, at);
     const { listLinks, showLink } = await import('../operate/links.ts');
     await (link === undefined ? listLinks(command) : showLink(command, link));
   });

@@ -45,8 +45,7 @@ function describeNone({ counts }: Status): string[] {
 }
 
 export async function listLinks(command: Command): Promise<void> {
-  const { state, at } = command.opts<{ state?: LinkState; at?: string }>();
-  if (at !== undefined) return (await import('../audit/past-links.ts')).listPastLinks(command, at, state);
+  const { state } = command.opts<{ state?: LinkState }>();
   await show(command, {
     async fetch(client) {
       const dpid = await switchFilter(client, command);
