@@ -1,6 +1,5 @@
 import { copyFileSync, readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
-import { steadySpreads } from './steady-spreads.ts';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as { dependencies: Record<string, string> };
 
@@ -20,7 +19,6 @@ await build({
   platform: 'node',
   target: 'node20.19',
   external: Object.keys(manifest.dependencies),
-  plugins: [steadySpreads],
   sourcemap: 'linked',
   logLevel: 'warning',
 });

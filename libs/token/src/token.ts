@@ -1,7 +1,6 @@
-import { timingSafeEqual } from 'node:crypto';
+import { createHmac, timingSafeEqual } from 'node:crypto';
 import type { Port } from '@linkvet/events';
 import type { Keyring } from './keyring.ts';
-import { shortHmac } from './short-hmac.ts';
 
 export const TOKEN_LIFETIME_MS = 10_000;
 
@@ -42,8 +41,12 @@ function unpack(bytes: Buffer, epoch: number): Claims {
   };
 }
 
+function hmac(key: Buffer, data: Buffer): Buffer {
+  return createHmac('sha256', key).update(data).digest();
+}
+
 function mask(bytes: Buffer, hidingKey: Buffer, tag: Buffer): Buffer {
-  const stream = shortHmac(hidingKey, tag);
+  const stream = hmac(hidingKey, tag);
   for (let index = 0; index < bytes.length; index++) stream[index] = stream.readUInt8(index) ^ bytes.readUInt8(index);
   return stream.subarray(0, bytes.length);
 }
@@ -55,7 +58,7 @@ function mask(bytes: Buffer, hidingKey: Buffer, tag: Buffer): Buffer {
 export function seal(claims: Claims, keyring: Keyring): Buffer {
   const { signing, hiding } = keyring.forEpoch(claims.epoch);
   const plain = pack(claims);
-  const tag = shortHmac(signing, plain).subarray(0, TAG_BYTES);
+  const tag = hmac(signing, plain).subarray(0, TAG_BYTES);
   const epoch = Buffer.alloc(EPOCH_BYTES);
   epoch.writeUInt32BE(claims.epoch);
   return Buffer.concat([epoch, mask(plain, hiding, tag), tag]);
@@ -67,5 +70,5 @@ export function unseal(token: Buffer, keyring: Keyring): Claims | undefined {
   const { signing, hiding } = keyring.forEpoch(epoch);
   const tag = token.subarray(-TAG_BYTES);
   const plain = mask(token.subarray(EPOCH_BYTES, -TAG_BYTES), hiding, tag);
-  return timingSafeEqual(shortHmac(signing, plain).subarray(0, TAG_BYTES), tag) ? unpack(plain, epoch) : undefined;
+  return timingSafeEqual(hmac(signing, plain).subarray(0, TAG_BYTES), tag) ? unpack(plain, epoch) : undefined;
 }
