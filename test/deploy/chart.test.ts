@@ -5,12 +5,12 @@ import { addSettingFlags, FLAG_KEYS, loadSettings } from '@linkvet/config';
 import { PARTITIONS } from '@linkvet/decider';
 import { SERVICES } from '@linkvet/events';
 import { describe, expect, it } from 'vitest';
-import { parse } from 'yaml';
 import { validate } from './rig/schemas.ts';
 import {
   makeSecrets,
   manifestsIn,
   named,
+  parseYaml,
   render,
   ROOT,
   template,
@@ -128,7 +128,7 @@ describe('the chart', () => {
   });
 
   it('is in step with the product and with make-secrets.sh', async () => {
-    expect(parse(await readText('k8s/chart/Chart.yaml')).appVersion).toBe(
+    expect(parseYaml(await readText('k8s/chart/Chart.yaml')).appVersion).toBe(
       JSON.parse(await readText('package.json')).version,
     );
     const { definitions } = JSON.parse(await readText('k8s/chart/values.schema.json'));
@@ -140,7 +140,7 @@ describe('the chart', () => {
 
   it('writes production settings that linkvet accepts', async () => {
     const load = async (service: string) => {
-      const settings = parse(named(production, 'ConfigMap', `linkvet-${service}`).data['linkvet.yaml']);
+      const settings = parseYaml(named(production, 'ConfigMap', `linkvet-${service}`).data['linkvet.yaml']);
       const flags = Object.entries(settings).map(([key, value]) => (value === true ? `--${key}` : `--${key}=${value}`));
       const command = addSettingFlags(new Command().exitOverride(), FLAG_KEYS).parse(flags, { from: 'user' });
       const { env } = named(production, 'Deployment', `linkvet-${service}`).spec.template.spec.containers[0];

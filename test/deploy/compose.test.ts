@@ -4,12 +4,11 @@ import { join } from 'node:path';
 import { SERVICES } from '@linkvet/events';
 import { Ajv } from 'ajv';
 import { expect, it } from 'vitest';
-import { parse } from 'yaml';
-import { makeSecrets, ROOT, type Manifest } from './rig/tools.ts';
+import { makeSecrets, parseYaml, ROOT, type Manifest } from './rig/tools.ts';
 
 const FOLDER = join(ROOT, 'infra/compose');
 const text = readFileSync(join(FOLDER, 'compose.yaml'), 'utf8');
-const compose = parse(text, { merge: true });
+const compose = parseYaml(text);
 const services = Object.entries<Manifest>(compose.services);
 
 it('fits the Compose specification', () => {

@@ -3,11 +3,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Metrics } from '@linkvet/telemetry';
 import { afterAll, expect, it } from 'vitest';
-import { parse, stringify } from 'yaml';
-import { render, ROOT, run, type Manifest } from './rig/tools.ts';
+import { parseYaml, render, ROOT, run, type Manifest } from './rig/tools.ts';
 
 const ALERTS = join(ROOT, 'infra/monitoring/alerts.yaml');
-const rules: Manifest[] = parse(await readFile(ALERTS, 'utf8')).groups.flatMap((group: Manifest) => group.rules);
+const rules: Manifest[] = parseYaml(await readFile(ALERTS, 'utf8')).groups.flatMap((group: Manifest) => group.rules);
 const { panels } = JSON.parse(await readFile(join(ROOT, 'infra/monitoring/dashboard.json'), 'utf8'));
 const scaler = (await render('--values', 'k8s/production.yaml')).find(({ kind }) => kind === 'ScaledObject')!;
 const queries: string[] = [
@@ -20,7 +19,7 @@ const folder = await mkdtemp(join(tmpdir(), 'linkvet-test-'));
 afterAll(() => rm(folder, { recursive: true }));
 
 async function promtool(verb: string, content: object): Promise<string> {
-  await writeFile(join(folder, `${verb}.yaml`), stringify(content));
+  await writeFile(join(folder, `${verb}.yaml`), JSON.stringify(content));
   return (await run('promtool', [verb, 'rules', join(folder, `${verb}.yaml`)])).stdout;
 }
 

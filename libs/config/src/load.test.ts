@@ -163,6 +163,7 @@ describe('the file', () => {
     ['no-break spaces and a Markdown fence', ['```yaml', clean.replaceAll(' ', '\u00a0'), '```'].join('\n')],
     ['document marks', `---\n${clean}---\n`],
     ['snake_case, a block list and blanks', 'sweep_interval: 2s \nverifiers:\n- latency\nstrict: On\nguard:\nurl: ~'],
+    ['a bracket under its key', 'sweep-interval: 2s\nverifiers: [\n  latency,\n]\nstrict: true'],
     ['JSON', '{"sweepInterval": "2s", "verifiers": ["latency"], "strict": true}'],
   ])('reads the same with %s', async (_, file) => {
     expect((await load({ file })).settings).toEqual((await load({ file: clean })).settings);
@@ -179,6 +180,12 @@ describe('the file', () => {
     ['strict: maybe\nblock: all', 'FILE:1: strict cannot be "maybe": use true or false\nFILE:2: block cannot be "all"'],
     ['http:\n  port: 80', 'FILE:1: http takes one plain value'],
     ['http: [::1]:80', 'FILE:1: this is not valid YAML'],
+    ['strict: on\nblock:port\n\n# note\nmonitor: on', 'FILE:2: this is not valid YAML: follow every key with ": "'],
+    ['strict: on\nblock port\n', 'FILE:2: this is not valid YAML: follow every key with ": "'],
+    ['strict: on\n\tblock: port', 'FILE:2: this is not valid YAML: indent with spaces'],
+    ['data: "C:\\data"', 'FILE:1: this is not valid YAML: put a value with a backslash in single quotes'],
+    ['data: "state', 'FILE:1: this is not valid YAML: close every quote'],
+    ['verifiers: [flood\nstrict: on', 'close every quote and bracket'],
     ['verifiers: []', 'give it a value'],
     ['verifiers: &a [*a]', 'takes one plain value'],
     ['- strict', 'FILE:1: these are not settings'],
@@ -220,6 +227,7 @@ describe('secrets', () => {
     { variables: { LINKVET_TOKEN: SECRET, LINKVET_READ_TOKEN: SECRET } },
     { variables: { LINKVET_DATABASE_URL: `mysql://ada:${SECRET}@db` } },
     ...['"', '*', '!', '&', '@', '{', '|'].map((symbol) => ({ file: `token: ${symbol}${SECRET}` })),
+    { file: `token: !${SECRET}!x y` },
     { file: `tokn: ${SECRET}` },
     { file: `token=${SECRET}: x` },
     { file: `log-level: info\n  token ${SECRET}` },

@@ -3,7 +3,7 @@ import { devNull } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { parseAllDocuments } from 'yaml';
+import { CORE_SCHEMA, load, loadAll, mergeTag } from 'js-yaml';
 
 export const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
 export const run = promisify(execFile);
@@ -20,7 +20,9 @@ export async function tool(name: 'helm' | 'kubectl', ...args: string[]): Promise
 export const template = (...flags: string[]) =>
   tool('helm', 'template', 'linkvet', 'k8s/chart', '--namespace', 'linkvet', ...flags);
 
-export const manifestsIn = (yaml: string): Manifest[] => parseAllDocuments(yaml).flatMap((each) => each.toJS() ?? []);
+export const manifestsIn = (yaml: string): Manifest[] =>
+  loadAll(yaml).flatMap((each) => (each as Manifest | null) ?? []);
+export const parseYaml = (yaml: string) => load(yaml, { schema: CORE_SCHEMA.withTags(mergeTag) }) as Manifest;
 
 export const render = async (...flags: string[]) => manifestsIn(await template(...flags));
 
