@@ -28,9 +28,9 @@ async function subscribe(bus: Bus, after: number): Promise<ConsumerMessages | St
   return consumer.consume({ max_messages: MESSAGES_IN_FLIGHT, idle_heartbeat: HEARTBEAT_MS, expires: 20_000 });
 }
 
-async function stopOnTrouble(messages: ConsumerMessages): Promise<void> {
-  const trouble = ['heartbeats_missed', 'consumer_deleted', 'consumer_not_found', 'stream_not_found', 'no_responders'];
-  for await (const { type } of messages.status()) if (trouble.includes(type)) messages.stop();
+async function stopOnFailure(messages: ConsumerMessages): Promise<void> {
+  const failures = ['heartbeats_missed', 'consumer_deleted', 'consumer_not_found', 'stream_not_found', 'no_responders'];
+  for await (const { type } of messages.status()) if (failures.includes(type)) messages.stop();
 }
 
 /** Every message after `after`, once and in order, through any reconnect. Ends when `signal` aborts. */
@@ -43,7 +43,7 @@ export async function* readMessages(bus: Bus, after: number, signal: AbortSignal
     const stop = (): void => messages.stop();
     signal.addEventListener('abort', stop);
     const unlisten = bus.onReconnect(stop);
-    void stopOnTrouble(messages);
+    void stopOnFailure(messages);
     try {
       let delivered = 0;
       if (signal.aborted) return;

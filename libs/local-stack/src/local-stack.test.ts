@@ -110,7 +110,7 @@ test('addresses can be read while up runs, and only then', async () => {
 
 test.each([
   ['servers', (seen: SeenProcess) => isPostmaster(seen) || /^\S+\/nats-server /.test(seen.command)],
-  ['keepers', ({ parentPid }: SeenProcess) => parentPid === process.pid],
+  ['supervisors', ({ parentPid }: SeenProcess) => parentPid === process.pid],
 ])('after their %s are killed, NATS and Postgres come back on their ports', async (_, isVictim) => {
   const reports: string[] = [];
   const stack = await up((message) => reports.push(message));

@@ -9,7 +9,7 @@ export interface SeenProcess {
   readonly environment: string;
 }
 
-/** Servers and their keepers work in the data folder, whoever their parent now is. */
+/** Servers and their supervisors work in the data folder, whoever their parent now is. */
 export function processesIn(folder: string): SeenProcess[] {
   return readdirSync('/proc').flatMap((pid) => {
     try {

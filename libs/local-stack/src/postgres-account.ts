@@ -3,8 +3,8 @@ import { lchown, lstat, readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { InputError } from '@linkvet/text';
-import type { Account } from './keeper.ts';
 import { searchPath } from './programs.ts';
+import type { Account } from './supervisor.ts';
 
 /** Postgres refuses to run as root, so root lends it another account. Undefined for any other user. */
 export async function postgresAccount(folder: string): Promise<Account | undefined> {

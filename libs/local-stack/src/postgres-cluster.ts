@@ -4,11 +4,11 @@ import { chmod, mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { InputError } from '@linkvet/text';
 import { readIfPresent, renameDurably, writePrivateFile } from './files.ts';
-import type { Program } from './keeper.ts';
 import { answers, LOOPBACK } from './ports.ts';
 import { handOver, postgresAccount } from './postgres-account.ts';
 import { findPostgresPrograms } from './postgres-programs.ts';
 import type { ServerRecipe } from './shared-server.ts';
+import type { Program } from './supervisor.ts';
 
 export const DATABASE = 'linkvet';
 export const ROLES = { admin: 'postgres', owner: 'linkvet_owner', service: 'linkvet_service' } as const;

@@ -3,9 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, messageOf } from '@linkvet/text';
 import { FileLock, usingLock } from './file-lock.ts';
 import { readIfPresent } from './files.ts';
-import { Keeper, type Program } from './keeper.ts';
 import { freePort, isFree } from './ports.ts';
 import { lastLogLines, rotateLog, runFolder, serverFiles, type ServerFiles } from './server-files.ts';
+import { Supervisor, type Program } from './supervisor.ts';
 
 export interface ServerRecipe {
   readonly name: string;
@@ -44,7 +44,7 @@ export class SharedServer {
   readonly #use: FileLock;
   readonly #leaving = new AbortController();
   #port = 0;
-  #keeper?: Keeper;
+  #supervisor?: Supervisor;
   #watching?: Promise<void>;
   #left?: Promise<void>;
 
@@ -86,10 +86,10 @@ export class SharedServer {
     await this.#throughDoor(async () => {
       const isLast = await this.#use.take('exclusive');
       this.#use.close();
-      if (!isLast) return this.#keeper?.unref();
+      if (!isLast) return this.#supervisor?.unref();
       await usingLock(this.#files.runningLock, (running) => this.#waitFor(running, 'exclusive'));
-      this.#keeper?.ref();
-      await this.#keeper?.ended;
+      this.#supervisor?.ref();
+      await this.#supervisor?.ended;
     });
   }
 
@@ -98,18 +98,18 @@ export class SharedServer {
     let portClashes = 0;
     while (performance.now() < deadline) {
       signal?.throwIfAborted();
-      const keeper = await this.#startUnlessRunning(fixedPort);
+      const supervisor = await this.#startUnlessRunning(fixedPort);
       const port = await this.#recordedPort();
       // Another user's start is looked at once a round, in case it fails and leaves the start to us.
       do {
         if (port !== undefined && (await this.recipe.isReady(port))) {
-          this.#keeper?.unref();
+          this.#supervisor?.unref();
           return port;
         }
-        await sleep(keeper ? POLL_MS : 5 * POLL_MS, undefined, { signal });
-      } while (keeper && !keeper.hasEnded && performance.now() < deadline);
+        await sleep(supervisor ? POLL_MS : 5 * POLL_MS, undefined, { signal });
+      } while (supervisor && !supervisor.hasEnded && performance.now() < deadline);
 
-      if (keeper?.hasEnded) {
+      if (supervisor?.hasEnded) {
         const lostPort = fixedPort === undefined && port !== undefined && !(await isFree(port));
         if (!lostPort || ++portClashes > MAX_PORT_CLASHES) throw await this.#failure('did not start');
       }
@@ -117,7 +117,7 @@ export class SharedServer {
     throw await this.#failure('does not answer on loopback. Does it run in another network namespace?');
   }
 
-  async #startUnlessRunning(fixedPort?: number): Promise<Keeper | undefined> {
+  async #startUnlessRunning(fixedPort?: number): Promise<Supervisor | undefined> {
     return usingLock(this.#files.runningLock, async (running) => {
       if (!(await running.take('exclusive'))) return undefined;
       // The last port is the first choice, since other users may still expect it.
@@ -125,10 +125,10 @@ export class SharedServer {
       const port = fixedPort ?? (lastPort !== undefined && (await isFree(lastPort)) ? lastPort : await freePort());
       await writeFile(this.#files.port, `${port}\n`, { mode: 0o600 });
       const program = await this.recipe.prepare(port, async (step) => {
-        const status = await new Keeper(step, this.#files, running).ended;
+        const status = await new Supervisor(step, this.#files, running).ended;
         if (status !== 0) throw await this.#failure(`could not be set up (${status})`);
       });
-      return (this.#keeper = new Keeper(program, this.#files, running));
+      return (this.#supervisor = new Supervisor(program, this.#files, running));
     });
   }
 

@@ -4,7 +4,7 @@ import { stamp, type Draft, type Event } from '@linkvet/events';
 import { startThrowawayNats, type ThrowawayNats } from '@linkvet/local-stack';
 import { createTelemetry } from '@linkvet/telemetry';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { Follower, runDeciders, tidyBus, type RunningDeciders } from './index.ts';
+import { Follower, runDeciders, trimBus, type RunningDeciders } from './index.ts';
 
 const DPID = '0000000000000001';
 const PORTS = Array.from({ length: 40 }, (_, index) => index + 1);
@@ -160,7 +160,7 @@ describe('the runtime on real NATS', () => {
     for (const rounds of totals.keys()) {
       countAll();
       await expectAll(totals.slice(0, rounds + 1));
-      await tidyBus(bus, await bus.head());
+      await trimBus(bus, await bus.head());
     }
     expect((await bus.admin.streams.info(EVENT_STREAM)).state.first_seq).toBeGreaterThan(1);
   });
@@ -175,9 +175,9 @@ describe('the runtime on real NATS', () => {
       await running.stop();
     }
     await connect(2 * (await bus.admin.streams.info(EVENT_STREAM)).state.bytes);
-    await tidyBus(bus, 0);
+    await trimBus(bus, 0);
     expect(await firstSequence()).toBe(1);
-    await tidyBus(bus, await bus.head());
+    await trimBus(bus, await bus.head());
     expect(await firstSequence()).toBeGreaterThan(1);
     await expect(readMessages(bus, 0, bus.signal).next()).rejects.toThrow('trimmed');
 

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { Presence, randomId, type Bus } from '@linkvet/bus';
 import { ALL_PARTITIONS, type AnyDecider } from '@linkvet/decider';
 import type { Follower } from './follower.ts';
+import { PartitionWorker } from './partition-worker.ts';
 import { brokenBy, type Running } from './running.ts';
-import { Shift } from './shift.ts';
 
 export interface DeciderOptions {
   bus: Bus;
@@ -26,30 +26,30 @@ export function shareOf(members: readonly string[], self: string): number[] {
 /** The one runtime: gives pure deciders their partitions, order, timers and snapshots. */
 export async function runDeciders({ bus, deciders, replicaOf }: DeciderOptions): Promise<RunningDeciders> {
   let partitions = ALL_PARTITIONS;
-  let shiftOver = new AbortController();
-  let shift: Shift | undefined;
+  let workerStop = new AbortController();
+  let worker: PartitionWorker | undefined;
   let presence: Presence | undefined;
   let stopping = false;
-  let onFirstShift: () => void;
-  const firstShift = new Promise<void>((resolve) => (onFirstShift = resolve));
+  let onFirstWorker: () => void;
+  const firstWorker = new Promise<void>((resolve) => (onFirstWorker = resolve));
 
   function rebalance(): void {
     const share = presence ? shareOf(presence.members, presence.self) : ALL_PARTITIONS;
     if (share.join() === partitions.join()) return;
     partitions = share;
-    shiftOver.abort();
+    workerStop.abort();
   }
 
-  async function workShifts(): Promise<void> {
+  async function runWorkers(): Promise<void> {
     while (!stopping) {
-      shiftOver = new AbortController();
-      const { signal } = shiftOver;
+      workerStop = new AbortController();
+      const { signal } = workerStop;
       if (replicaOf) bus.telemetry.log.info({ service: replicaOf, partitions }, 'took partitions');
       for (const { service } of deciders) bus.telemetry.metrics.partitions.set({ service }, partitions.length);
       try {
-        shift = await Shift.begin(bus, deciders, partitions, signal);
-        onFirstShift();
-        await shift.work(signal);
+        worker = await PartitionWorker.begin(bus, deciders, partitions, signal);
+        onFirstWorker();
+        await worker.work(signal);
       } catch (error) {
         if (!signal.aborted) throw error;
       }
@@ -58,27 +58,27 @@ export async function runDeciders({ bus, deciders, replicaOf }: DeciderOptions):
 
   if (replicaOf) presence = await Presence.join(bus, replicaOf, randomId(), rebalance);
   rebalance();
-  const working = workShifts();
+  const working = runWorkers();
 
   return {
     broken: brokenBy(working),
-    isReady: () => bus.isConnected && shift?.isCaughtUp === true,
+    isReady: () => bus.isConnected && worker?.isCaughtUp === true,
     async follower(signal) {
-      await Promise.race([firstShift, working, signal.aborted || once(signal, 'abort')]);
+      await Promise.race([firstWorker, working, signal.aborted || once(signal, 'abort')]);
       signal.throwIfAborted();
-      if (!shift) throw new Error('the deciders stopped before they began');
-      return shift.follower;
+      if (!worker) throw new Error('the deciders stopped before they began');
+      return worker.follower;
     },
     async settled(signal) {
-      for (let read = -1; shift && read !== shift.follower.sequence && !signal.aborted;) {
-        read = shift.follower.sequence;
-        await shift.flushed();
-        await shift.follower.caughtUp(signal);
+      for (let read = -1; worker && read !== worker.follower.sequence && !signal.aborted;) {
+        read = worker.follower.sequence;
+        await worker.flushed();
+        await worker.follower.caughtUp(signal);
       }
     },
     async stop() {
       stopping = true;
-      shiftOver.abort();
+      workerStop.abort();
       await working.catch(() => undefined);
       presence?.leave();
     },

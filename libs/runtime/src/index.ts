@@ -1,4 +1,5 @@
 export { runDeciders, shareOf, type DeciderOptions, type RunningDeciders } from './deciders.ts';
 export { Follower, type Listener } from './follower.ts';
 export { brokenBy, type Running } from './running.ts';
-export { tidyBus } from './tidy.ts';
+export { trimBus } from './trim-bus.ts';
+export { /** @deprecated Use `trimBus`. */ trimBus as tidyBus } from './trim-bus.ts';

@@ -9,4 +9,4 @@ export * from './log.ts';
 export type { DecisionRow } from './read-models.ts';
 export { searchEvents, type EventFilter, type Found, type Search } from './search.ts';
 export { StoredLog } from './stored-log.ts';
-export { rebuildReadModels, replaceStart, type Rebuilt } from './upkeep.ts';
+export { rebuildReadModels, replaceStart, type Rebuilt } from './maintenance.ts';

@@ -4,13 +4,13 @@ import type { FabricView } from '@linkvet/fabric';
 
 type Alert = Data<'alert.raised'>;
 
-export interface Sentence {
+export interface ActiveBlock {
   block: Block;
   /** The fake link that it answers. Giving that link another try ends the block. */
   link: LinkId | null;
 }
 
-export interface Offender {
+export interface BlockHistory {
   port: number;
   blocks: number;
   lastExpiry: number;
@@ -26,11 +26,11 @@ export function mayBlock(port: Port, offence: Alert['offence'], fabric: FabricVi
 }
 
 /** A port starts afresh once it has behaved for as long as the longest block. */
-export function recentOffenders(offenders: readonly Offender[], policy: Policy, now: number): Offender[] {
-  return offenders.filter(({ lastExpiry }) => now - lastExpiry < policy.blockMaxDurationMs);
+export function recentHistories(histories: readonly BlockHistory[], policy: Policy, now: number): BlockHistory[] {
+  return histories.filter(({ lastExpiry }) => now - lastExpiry < policy.blockMaxDurationMs);
 }
 
-export function sentence(port: number, alert: Alert, earlierBlocks: number, policy: Policy, now: number): Sentence {
+export function newBlock(port: number, alert: Alert, earlierBlocks: number, policy: Policy, now: number): ActiveBlock {
   const expiresAt = now + backoffMs(policy.blockDurationMs, earlierBlocks, policy.blockMaxDurationMs);
   return {
     block: { port, scope: policy.block, expiresAt, verifier: alert.verifier, code: alert.code },

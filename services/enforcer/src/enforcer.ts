@@ -1,12 +1,13 @@
 import { backoffMs, byDpid, COMMAND_LIFETIME_MS, type Context, type Decider, type Step } from '@linkvet/decider';
 import { endsOf, samePort, type Event, type LinkId } from '@linkvet/events';
-import { mayBlock, recentOffenders, sentence, type Offender, type Sentence } from './blocks.ts';
+import { mayBlock, recentHistories, newBlock, type BlockHistory, type ActiveBlock } from './blocks.ts';
 import { deriveRules } from './rules.ts';
 
 interface Enforcement {
   revision: number;
-  sentences: Sentence[];
-  offenders: Offender[];
+  /** The blocks in force. This name and the next are those in saved snapshots. */
+  sentences: ActiveBlock[];
+  offenders: BlockHistory[];
   /** Requests since the switch last confirmed one. */
   unconfirmed: number;
   wakeAt?: number | null;
@@ -14,18 +15,18 @@ interface Enforcement {
 
 const UNTOUCHED: Enforcement = { revision: 0, sentences: [], offenders: [], unconfirmed: 0 };
 
-function nextExpiry({ sentences }: Enforcement): number | null {
-  return sentences.length > 0 ? Math.min(...sentences.map(({ block }) => block.expiresAt)) : null;
+function nextExpiry({ sentences: active }: Enforcement): number | null {
+  return active.length > 0 ? Math.min(...active.map(({ block }) => block.expiresAt)) : null;
 }
 
 /** Always asks for the whole set, so that one request also repairs whatever was lost before it. */
 function enforce(before: Enforcement, { key: dpid, fabric, cause }: Context): Step<Enforcement> {
   const { policy } = fabric;
-  const sentences = before.sentences.filter(({ block }) => block.expiresAt > cause.at && !policy.monitor);
-  if (!fabric.switches.get(dpid)?.connected) return { state: { ...before, sentences, wakeAt: null } };
+  const active = before.sentences.filter(({ block }) => block.expiresAt > cause.at && !policy.monitor);
+  if (!fabric.switches.get(dpid)?.connected) return { state: { ...before, sentences: active, wakeAt: null } };
 
-  const state = { ...before, sentences, revision: before.revision + 1, unconfirmed: before.unconfirmed + 1 };
-  const blocks = sentences.map(({ block }) => block);
+  const state = { ...before, sentences: active, revision: before.revision + 1, unconfirmed: before.unconfirmed + 1 };
+  const blocks = active.map(({ block }) => block);
   const retryAt = cause.at + backoffMs(2_000, before.unconfirmed, 60_000);
   const data = {
     dpid,
@@ -40,7 +41,7 @@ function enforce(before: Enforcement, { key: dpid, fabric, cause }: Context): St
   };
 }
 
-function punish(
+function blockPort(
   state: Enforcement = UNTOUCHED,
   { data: alert, at }: Event<'alert.raised'>,
   context: Context,
@@ -50,15 +51,15 @@ function punish(
   if (port === null || !mayBlock({ dpid, port }, alert.offence, context.fabric)) return { state };
   if (state.sentences.some(({ block }) => block.port === port && block.expiresAt > at)) return { state };
 
-  const offenders = recentOffenders(state.offenders, policy, at);
-  const earlierBlocks = offenders.find((offender) => offender.port === port)?.blocks ?? 0;
-  const passed = sentence(port, alert, earlierBlocks, policy, at);
-  const offender = { port, blocks: earlierBlocks + 1, lastExpiry: passed.block.expiresAt };
+  const histories = recentHistories(state.offenders, policy, at);
+  const earlierBlocks = histories.find((history) => history.port === port)?.blocks ?? 0;
+  const added = newBlock(port, alert, earlierBlocks, policy, at);
+  const history = { port, blocks: earlierBlocks + 1, lastExpiry: added.block.expiresAt };
   return enforce(
     {
       ...state,
-      sentences: [...state.sentences, passed],
-      offenders: [...offenders.filter((other) => other.port !== port), offender],
+      sentences: [...state.sentences, added],
+      offenders: [...histories.filter((other) => other.port !== port), history],
     },
     context,
   );
@@ -66,7 +67,7 @@ function punish(
 
 function lift(
   state: Enforcement | undefined,
-  isLifted: (each: Sentence) => boolean,
+  isLifted: (each: ActiveBlock) => boolean,
   context: Context,
 ): Step<Enforcement> {
   if (!state?.sentences.some(isLifted)) return { state };
@@ -94,7 +95,7 @@ export const enforcer: Decider<Enforcement> = {
           : { state },
     },
 
-    'alert.raised': { keys: ({ data }) => (data.offence ? [data.dpid] : []), decide: punish },
+    'alert.raised': { keys: ({ data }) => (data.offence ? [data.dpid] : []), decide: blockPort },
     'unblock.requested': {
       keys: ({ data }) => [data.blocked.dpid],
       decide: (state, { data }, context) => lift(state, ({ block }) => block.port === data.blocked.port, context),

@@ -1,6 +1,6 @@
 import { pause, Presence, randomId, StreamLost, type Bus } from '@linkvet/bus';
 import { PARTITIONS } from '@linkvet/decider';
-import { brokenBy, tidyBus, type Running } from '@linkvet/runtime';
+import { brokenBy, trimBus, type Running } from '@linkvet/runtime';
 import { Database, LogWriter, Overtaken, readHead, Sealer } from '@linkvet/store';
 import { messageOf } from '@linkvet/telemetry';
 import type { Keyring } from '@linkvet/token';
@@ -13,7 +13,7 @@ import { transcribe } from './transcribe.ts';
 const QUERY_TIMEOUT_MS = 30_000;
 const RETRY_MS = 250;
 const STANDBY_POLL_MS = 500;
-const TIDY_INTERVAL_MS = 15_000;
+const TRIM_INTERVAL_MS = 15_000;
 
 export interface RecorderOptions {
   bus: Bus;
@@ -55,7 +55,7 @@ class Recorder implements RunningRecorder {
     this.sealer = new Sealer(keyring);
     this.working = this.work(replicated);
     this.broken = brokenBy(this.working);
-    void this.keepTidy();
+    void this.keepTrimmed();
     if (retention) void keepPruned(bus, retention, this.sealer, () => this.leads && this.ready, this.stopping.signal);
   }
 
@@ -156,13 +156,13 @@ class Recorder implements RunningRecorder {
     this.firstReady.advance(1);
   }
 
-  private async keepTidy(): Promise<void> {
+  private async keepTrimmed(): Promise<void> {
     for (;;) {
-      await pause(TIDY_INTERVAL_MS, this.stopping.signal);
+      await pause(TRIM_INTERVAL_MS, this.stopping.signal);
       if (this.stopping.signal.aborted) return;
       if (!this.leads) continue;
-      await tidyBus(this.bus, this.progress.sequence).catch((error: unknown) =>
-        this.bus.telemetry.log.debug({ cause: messageOf(error) }, 'could not tidy the bus'),
+      await trimBus(this.bus, this.progress.sequence).catch((error: unknown) =>
+        this.bus.telemetry.log.debug({ cause: messageOf(error) }, 'could not trim the bus'),
       );
     }
   }

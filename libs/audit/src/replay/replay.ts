@@ -39,7 +39,7 @@ export async function replayLog(log: Log, options: ReplayOptions): Promise<Repla
   const [after, through] = [await positionBefore(log, options.from), await positionThrough(log, options.to)];
   if (after > through) throw new InputError('the range ends before it starts');
   const isWanted = (link: LinkId | null): boolean => !links || (link !== null && links.has(link));
-  const tally = { events: 0, decisions: 0, differences: [] as Difference[], differenceCount: 0, compared: 0 };
+  const totals = { events: 0, decisions: 0, differences: [] as Difference[], differenceCount: 0, compared: 0 };
   let recordedRules: number | undefined;
 
   function label(difference: Difference): void {
@@ -49,7 +49,7 @@ export async function replayLog(log: Log, options: ReplayOptions): Promise<Repla
   function report(difference: Difference): void {
     if ((options.from && difference.position <= after) || !isWanted(difference.link)) return;
     label(difference);
-    if (++tally.differenceCount <= MAX_LISTED_DIFFERENCES) tally.differences.push(difference);
+    if (++totals.differenceCount <= MAX_LISTED_DIFFERENCES) totals.differences.push(difference);
   }
 
   const replayer = new Replayer(deciders, log.start, report);
@@ -61,21 +61,21 @@ export async function replayLog(log: Log, options: ReplayOptions): Promise<Repla
         const isFirst = recordedRules === undefined;
         recordedRules = event.data.rulesVersion;
         // Only decisions name the rules, so the first speaks for what came before it.
-        if (isFirst) tally.differences.forEach(label);
+        if (isFirst) totals.differences.forEach(label);
       }
       const outputs = replayer.step(recorded);
       whatIf?.step(recorded, replayer.world.fabric, outputs);
       if (position <= after || (links && !isWanted('link' in event.data ? event.data.link : null))) continue;
-      tally.events++;
-      if (event.type === 'link.decided') tally.decisions++;
-      if (replayer.isOutput(event)) tally.compared++;
+      totals.events++;
+      if (event.type === 'link.decided') totals.decisions++;
+      if (replayer.isOutput(event)) totals.compared++;
     }
     options.onProgress?.(page.at(-1)?.position ?? through, through);
   }
   const { unrecorded, uncompared } = replayer;
   return {
-    ...tally,
-    compared: Math.max(tally.compared - uncompared, 0),
+    ...totals,
+    compared: Math.max(totals.compared - uncompared, 0),
     unrecorded,
     uncompared,
     rulesVersion: RULES_VERSION,

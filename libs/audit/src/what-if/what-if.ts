@@ -6,7 +6,7 @@ import type { LogStart, Recorded } from '@linkvet/store';
 import type { Difference } from '../replay/difference.ts';
 import { fabricAt, snapshotAt } from '../snapshot.ts';
 import { otherAlerts } from './alerts.ts';
-import { Hearing, type Arbitration, type Outcome } from './hearing.ts';
+import { LinkEvaluation, type Arbitration, type Outcome } from './link-evaluation.ts';
 import { SupposedWorld, type Changes } from './supposed-world.ts';
 
 export interface Supposition extends Changes {
@@ -23,8 +23,8 @@ export const JUDGED_SETTINGS: readonly (keyof Policy)[] = [
 ];
 
 interface Case {
-  readonly actual: Hearing;
-  readonly supposed: Hearing;
+  readonly actual: LinkEvaluation;
+  readonly supposed: LinkEvaluation;
   decision: Data<'link.decided'>;
   /** The last difference that was reported, so that it is not reported again. */
   reported?: string;
@@ -35,7 +35,7 @@ interface Place {
   at: number;
 }
 
-function explain({ state, reasons }: Outcome, { required }: Hearing): string {
+function explain({ state, reasons }: Outcome, { required }: LinkEvaluation): string {
   if (state === 'verified') return `It passed all that would be required: ${required.join(', ')}`;
   if (state === 'undetermined')
     return `The log lacks evidence for ${reasons.map(({ verifier }) => verifier).join(', ')}`;
@@ -60,7 +60,7 @@ export class WhatIf {
     if (!start) return;
     const actual = fabricAt(start);
     for (const link of actual.links.all()) this.follow(link, actual);
-    this.hear([], this.world.announce(start.at));
+    this.collectVerdicts([], this.world.announce(start.at));
     for (const link of this.cases.keys()) this.compare(link, actual, { position: start.position, at: start.at });
   }
 
@@ -75,7 +75,7 @@ export class WhatIf {
     if (event.type === 'link.decided') this.follow(event.data, actual);
 
     const place = { position, at: event.at };
-    const touched = this.hear(actualOutputs, supposedOutputs);
+    const touched = this.collectVerdicts(actualOutputs, supposedOutputs);
     if (event.type === 'link.decided') touched.add(event.data.link);
     for (const link of touched) this.compare(link, actual, place);
     if (event.type === 'frames.counted') otherAlerts(actualOutputs, supposedOutputs, place).forEach(this.report);
@@ -86,7 +86,7 @@ export class WhatIf {
     const known = this.cases.get(link);
     const isNew =
       !known || (known.decision.attempt !== attempt && !isStanding(known.decision) && !known.decision.carrierKept);
-    const open = (): Hearing => new Hearing(link, this.supposition.arbitration, verdicts);
+    const open = (): LinkEvaluation => new LinkEvaluation(link, this.supposition.arbitration, verdicts);
     const linkCase = isNew ? { actual: open(), supposed: open(), decision } : known;
     // As with the arbiter, a link that has been verified is not asked for more when the settings change.
     if (isNew || (isStanding(decision) && !linkCase.decision.carrierKept)) {
@@ -97,8 +97,8 @@ export class WhatIf {
     this.cases.set(link, linkCase);
   }
 
-  /** Gives the links whose hearings have changed. */
-  private hear(actual: Output[], supposed: Output[]): Set<LinkId> {
+  /** Gives the links whose evaluations have changed. */
+  private collectVerdicts(actual: Output[], supposed: Output[]): Set<LinkId> {
     const touched = new Set<LinkId>();
     const caseOf = (link: LinkId): Case | undefined => (touched.add(link), this.cases.get(link));
     const requests = new Set<string>();

@@ -89,7 +89,7 @@ function addPrune(log: Command): void {
     .option('--force', 'Remove them even if they do not verify')
     .addHelpText('after', `\n${MOMENT}`);
   addExamples(addOwnerFlags(command), { 'linkvet log prune --before 90d': 'Keep three months' }).action(async () =>
-    (await import('../audit/upkeep.ts')).prune(command),
+    (await import('../audit/maintenance.ts')).prune(command),
   );
 }
 
@@ -98,7 +98,7 @@ function addRebuild(log: Command): void {
     .command('rebuild')
     .description('Make the stored inventory and history of links again from the log');
   addExamples(addOwnerFlags(command), { 'linkvet log rebuild': 'Safe while linkvet runs' }).action(async () =>
-    (await import('../audit/upkeep.ts')).rebuild(command),
+    (await import('../audit/maintenance.ts')).rebuild(command),
   );
 }
 
@@ -109,7 +109,7 @@ function addMigrate(program: Command): void {
     .option('--service-role <ROLE>', 'The role that may read and append (default: the user of --database-url)');
   addExamples(addOwnerFlags(command), {
     'linkvet migrate --service-role linkvet_service': 'With LINKVET_DATABASE_OWNER_URL set',
-  }).action(async () => (await import('../audit/upkeep.ts')).migrateDatabase(command));
+  }).action(async () => (await import('../audit/maintenance.ts')).migrateDatabase(command));
 }
 
 export function addAuditCommands(program: Command): void {

@@ -10,8 +10,8 @@ import { Started, stopSignal } from '../system/lifetime.ts';
 import { startLocalSystem } from '../system/local-system.ts';
 import { printJson, printLines } from '../terminal/index.ts';
 import { demoNetwork } from './network.ts';
-import { Performance, type Result } from './performance.ts';
-import { printResultLine } from './programme.ts';
+import { printResultLine } from './result-line.ts';
+import { DemoRunner, type Result } from './runner.ts';
 
 const ANY_PORT = { host: '127.0.0.1', port: 0 };
 
@@ -64,7 +64,7 @@ export async function runDemo(loaded: LoadedSettings, options: DemoOptions): Pro
     say(`Dashboard: ${loginAddress(system)}`);
 
     const results: Result[] = [];
-    for await (const result of new Performance(lab, system.fabric, signal).play(demo, formatAddress(system.openflow))) {
+    for await (const result of new DemoRunner(lab, system.fabric, signal).run(demo, formatAddress(system.openflow))) {
       if (signal.aborted) return;
       if (!options.json) printResultLine(result, results.at(-1));
       results.push(result);

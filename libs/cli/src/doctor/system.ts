@@ -22,15 +22,15 @@ function checkPolicy({ policy, counts }: Status): Finding {
 }
 
 function checkLinks({ counts: { links } }: Status): Finding {
-  const tally = Object.entries(links).flatMap(([state, count]) => (count > 0 ? [`${count} ${state}`] : []));
-  if (links.held + links.rejected > 0) return warning('links', `${tally.join(', ')}: see "linkvet links"`);
-  return ok('links', tally.join(', ') || 'None seen');
+  const summary = Object.entries(links).flatMap(([state, count]) => (count > 0 ? [`${count} ${state}`] : []));
+  if (links.held + links.rejected > 0) return warning('links', `${summary.join(', ')}: see "linkvet links"`);
+  return ok('links', summary.join(', ') || 'None seen');
 }
 
 function checkInventory({ counts }: DiffPage): Finding {
   const { matching, ...differences } = counts;
-  const tally = Object.entries(differences).flatMap(([kind, count]) => (count > 0 ? [`${count} ${kind}`] : []));
-  if (tally.length > 0) return warning('inventory', `${tally.join(', ')}: see "linkvet inventory diff"`);
+  const summary = Object.entries(differences).flatMap(([kind, count]) => (count > 0 ? [`${count} ${kind}`] : []));
+  if (summary.length > 0) return warning('inventory', `${summary.join(', ')}: see "linkvet inventory diff"`);
   return ok('inventory', `Matches the network, with ${counted(matching, 'link')}`);
 }
 

@@ -7,7 +7,7 @@ import { counted, formatTable, paintFor } from '../terminal/index.ts';
 import { ago, fetchLabels, OUTCOME_TONES, STATE_TONES, type Label } from './labels.ts';
 import { show, switchFilter } from './listing.ts';
 
-function tally(links: readonly LinkView[]): string {
+function countsByState(links: readonly LinkView[]): string {
   const parts = Object.keys(STATE_TONES).flatMap((state) => {
     const count = links.filter((link) => link.state === state).length;
     return count > 0 ? [`${count.toLocaleString('en')} ${state}`] : [];
@@ -32,7 +32,7 @@ export function describeLinks(links: readonly LinkView[], label: Label, now: str
     ],
     links,
   );
-  return [...table, '', tally(links)];
+  return [...table, '', countsByState(links)];
 }
 
 function describeNone({ counts }: Status): string[] {

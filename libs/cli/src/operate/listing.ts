@@ -43,7 +43,7 @@ async function watch<Result>(command: Command, listing: Listing<Result>): Promis
   const isScreen = process.stdout.isTTY && !json && process.env.TERM !== 'dumb';
   let client: Client | undefined;
   let shown: { revision: number; json: string; at: number } | undefined;
-  let trouble: string | undefined;
+  let problem: string | undefined;
 
   async function refresh(api: Client): Promise<string | undefined> {
     const status = await api.get<Status>('/v1/status');
@@ -60,14 +60,14 @@ async function watch<Result>(command: Command, listing: Listing<Result>): Promis
   }
 
   for (; ; await sleep(POLL_MS)) {
-    const earlier = trouble;
+    const earlier = problem;
     try {
-      trouble = await refresh((client ??= await Client.open(command)));
+      problem = await refresh((client ??= await Client.open(command)));
     } catch (error) {
       if (!(error instanceof Unavailable) || !shown) throw error;
-      [client, trouble] = [undefined, `${error.message} (still watching)`];
+      [client, problem] = [undefined, `${error.message} (still watching)`];
     }
-    if (trouble && !earlier) printWarning(trouble);
+    if (problem && !earlier) printWarning(problem);
   }
 }
 

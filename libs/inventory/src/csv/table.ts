@@ -1,7 +1,7 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { EntryError, type Findings } from '../findings.ts';
 import { MAX_LINKS, MAX_SWITCH_NAMES, TOO_MANY_LINKS } from '../limits.ts';
-import { PLACEHOLDER, textField, tidy, type Field } from '../values/field.ts';
+import { PLACEHOLDER, textField, normaliseText, type Field } from '../values/field.ts';
 import { columnName, type Header } from './header.ts';
 
 export interface Row {
@@ -112,7 +112,7 @@ function isBlank(cell: string): boolean {
 
 /** A leading apostrophe and `="..."` are the two ways to make a spreadsheet keep text as it is. */
 function toField(cell: string): Field {
-  const text = tidy(cell);
+  const text = normaliseText(cell);
   if (text.startsWith("'")) return textField(text.slice(1));
   if (text.startsWith('="') && text.endsWith('"')) return textField(text.slice(2, -1));
   if (FORMULA_ERROR.test(text)) {

@@ -3,7 +3,7 @@ import { EVENT_ID, getScalarValue, parseEvents, SCALAR_STYLE, YAMLException } fr
 import type { Event, ScalarEvent } from 'js-yaml';
 import { EntryError } from '../findings.ts';
 import { matchesMoreThan } from '../limits.ts';
-import { tidy } from '../values/field.ts';
+import { normaliseText } from '../values/field.ts';
 import { entriesOf, isEmpty, type List, type Mapping, type Scalar, type TreeNode } from './node.ts';
 
 /** Room for the largest inventory in any format. An alias counts for all that it stands for. */
@@ -77,7 +77,7 @@ class Composer {
   }
 
   #scalar(event: ScalarEvent): Scalar {
-    const text = tidy(getScalarValue(this.#text, event));
+    const text = normaliseText(getScalarValue(this.#text, event));
     const isPlain = event.style === SCALAR_STYLE.PLAIN && this.#text.slice(event.tagStart, event.tagEnd) !== '!!str';
     const isNull = isPlain && /^(~|null|Null|NULL)$/.test(text);
     return { line: this.#lineAt(event.valueStart), text: isNull ? '' : text, notation: isPlain ? 'plain' : 'text' };

@@ -15,11 +15,11 @@ const GROUPED_DIGITS = /^\d{1,3}([,.' ]\d{3})+$/;
 export const PLACEHOLDER = /^([-–—?]+|[Nn]\/[Aa]|NaN|NULL|null|None|TBD|tbd)$/;
 
 export function textField(text: string): Field {
-  return { text: tidy(text), notation: 'text' };
+  return { text: normaliseText(text), notation: 'text' };
 }
 
 /** Undoes what web pages, word processors and input methods do to text unseen. */
-export function tidy(text: string): string {
+export function normaliseText(text: string): string {
   return text
     .replace(/[\u200b\u200e\u200f\ufeff]/g, '')
     .replace(/[\u00a0\u202f]/g, ' ')

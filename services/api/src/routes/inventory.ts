@@ -10,7 +10,7 @@ import { adoptionSchema, proposeAdoption } from '../inventory/adopt.ts';
 import { changesSchema, propose } from '../inventory/import.ts';
 import type { Upload } from '../inventory/jobs.ts';
 import { packPlan, unpackPlan } from '../inventory/packing.ts';
-import { Turns } from '../inventory/turns.ts';
+import { WorkQueue } from '../inventory/work-queue.ts';
 import { inWorker } from '../inventory/worker.ts';
 import { findLink, linkParameter } from '../naming.ts';
 
@@ -83,7 +83,7 @@ function uploadOf(body: unknown, { fileName, bareDpids, encoding }: z.infer<type
   return { bytes: body instanceof Uint8Array ? body : new Uint8Array(), options: { fileName, bareDpids, encoding } };
 }
 
-function addUploads(app: App, context: ApiContext, turns: Turns): void {
+function addUploads(app: App, context: ApiContext, queue: WorkQueue): void {
   const { fabric } = context.live;
   // The format is recognised by content, whatever type the client guessed.
   app.removeAllContentTypeParsers();
@@ -91,7 +91,7 @@ function addUploads(app: App, context: ApiContext, turns: Turns): void {
   const upload = { bodyLimit: MAX_INVENTORY_BYTES, config: { takesFile: true } };
 
   app.post('/v1/inventory/check', { ...upload, schema: checkSchema }, async ({ body, query }, reply) => {
-    const json = await turns.take(reply, (signal) =>
+    const json = await queue.run(reply, (signal) =>
       inWorker<'check'>({ name: 'check', input: uploadOf(body, query) }, signal),
     );
     sendBody(reply, 'application/json', json);
@@ -99,7 +99,7 @@ function addUploads(app: App, context: ApiContext, turns: Turns): void {
   });
 
   app.post('/v1/inventory/import', { ...upload, schema: importSchema }, ({ body, query, role }, reply) =>
-    turns.take(reply, async (signal) => {
+    queue.run(reply, async (signal) => {
       const {
         plan: packed,
         format,
@@ -118,11 +118,11 @@ function addUploads(app: App, context: ApiContext, turns: Turns): void {
 
 export const inventoryRoutes: Routes = async (app, context) => {
   const { fabric } = context.live;
-  const turns = new Turns();
-  await app.register(async (uploads: App) => addUploads(uploads, context, turns));
+  const queue = new WorkQueue();
+  await app.register(async (uploads: App) => addUploads(uploads, context, queue));
 
   app.get('/v1/inventory', { schema: exportSchema }, async ({ query: { format } }, reply) => {
-    const text = await turns.take(reply, async (signal) =>
+    const text = await queue.run(reply, async (signal) =>
       inWorker<'write'>({ name: 'write', input: { plan: await packPlan(fabric.inventory.plan), format } }, signal),
     );
     sendBody(reply, MEDIA_TYPES[format], text);
@@ -130,7 +130,7 @@ export const inventoryRoutes: Routes = async (app, context) => {
   });
 
   app.post('/v1/inventory/adopt', { schema: adoptSchema }, ({ body, role }, reply) =>
-    turns.take(reply, async (signal) => {
+    queue.run(reply, async (signal) => {
       const { links: names, dryRun, expect, by } = body ?? {};
       if (!dryRun) await context.publisher.catchUp();
       const basedOn = fabric.inventory.importId;

@@ -8,7 +8,7 @@ import type { Point } from './layout.ts';
 import { mapLook } from './look.ts';
 
 /** Beyond this many links, verified ones are thin straight lines, and a moving map is a still image. */
-export const CROWD = 1_500;
+export const LARGE_MAP_LINKS = 1_500;
 const CHANGES_PER_SLICE = 1_000;
 
 export interface CanvasListener {
@@ -40,12 +40,12 @@ export class Canvas {
 
   constructor(
     container: HTMLElement,
-    private readonly isCrowded: boolean,
+    private readonly isLarge: boolean,
     private readonly listener: CanvasListener,
   ) {
     const fixed = { autounselectify: true, boxSelectionEnabled: false, minZoom: 0.02, maxZoom: 3 };
-    this.graph = cytoscape({ container, ...fixed, textureOnViewport: isCrowded });
-    const emphasised = isCrowded ? '.marked, .blocked, .near' : '.marked, .near, node';
+    this.graph = cytoscape({ container, ...fixed, textureOnViewport: isLarge });
+    const emphasised = isLarge ? '.marked, .blocked, .near' : '.marked, .near, node';
     // A change of class makes cytoscape work out the element's style again.
     this.camera = new Camera(this.graph, () => this.graph.elements(emphasised).toggleClass('rescaled'));
     this.restyle();
@@ -82,7 +82,7 @@ export class Canvas {
   }
 
   restyle(): void {
-    this.graph.style(mapLook(this.isCrowded, () => this.camera.emphasis));
+    this.graph.style(mapLook(this.isLarge, () => this.camera.emphasis));
   }
 
   destroy(): void {

@@ -14,7 +14,7 @@ function colourOf(name: string): string {
 }
 
 /** `emphasis` enlarges what needs attention, so that it can be seen however far the map is zoomed out. */
-export function mapLook(isCrowded: boolean, emphasis: () => number): StylesheetJson {
+export function mapLook(isLarge: boolean, emphasis: () => number): StylesheetJson {
   const [ground, text, accent, rejected] = [
     colourOf('ground'),
     colourOf('text'),
@@ -43,7 +43,7 @@ export function mapLook(isCrowded: boolean, emphasis: () => number): StylesheetJ
         height: 18,
         color: text,
         'background-color': colourOf('switch'),
-        'font-size': isCrowded ? 12 : () => 12 * Math.min(emphasis(), MAX_NAME_EMPHASIS),
+        'font-size': isLarge ? 12 : () => 12 * Math.min(emphasis(), MAX_NAME_EMPHASIS),
         'text-valign': 'bottom',
         'text-margin-y': 5,
         'text-wrap': 'ellipsis',
@@ -69,10 +69,10 @@ export function mapLook(isCrowded: boolean, emphasis: () => number): StylesheetJ
       selector: 'edge',
       style: {
         ...font,
-        width: isCrowded ? 1 : 2,
-        'curve-style': isCrowded ? 'haystack' : 'bezier',
+        width: isLarge ? 1 : 2,
+        'curve-style': isLarge ? 'haystack' : 'bezier',
         'control-point-step-size': 18,
-        'line-color': colourOf(isCrowded ? 'cable-faint' : 'cable'),
+        'line-color': colourOf(isLarge ? 'cable-faint' : 'cable'),
         'overlay-opacity': 0,
       },
     },

@@ -4,7 +4,7 @@ import { go, NOTHING_SELECTED } from '../place.ts';
 import { useScene } from '../scene.ts';
 import type { LinkState } from '../server/types.ts';
 import type { Camera } from './camera.ts';
-import { Canvas, CROWD } from './canvas.ts';
+import { Canvas, LARGE_MAP_LINKS } from './canvas.ts';
 
 const ZOOM_STEP = 1.5;
 const PAN_STEP = 80;
@@ -29,15 +29,15 @@ export function MapView({ theme, hidden }: { theme: string; hidden: ReadonlySet<
   const container = useRef<HTMLDivElement>(null);
   const [canvas, setCanvas] = useState<Canvas>();
   const [notice, setNotice] = useState<string | undefined>('Drawing the map…');
-  const isCrowded = Object.values(status.counts.links).reduce((sum, count) => sum + count) > CROWD;
+  const isLarge = Object.values(status.counts.links).reduce((sum, count) => sum + count) > LARGE_MAP_LINKS;
   const chosen = place.link ?? place.dpid;
 
   useEffect(() => {
     if (!container.current) return undefined;
-    const made = new Canvas(container.current, isCrowded, { onPick, onDrawn: setNotice });
+    const made = new Canvas(container.current, isLarge, { onPick, onDrawn: setNotice });
     setCanvas(made);
     return () => made.destroy();
-  }, [isCrowded]);
+  }, [isLarge]);
   useEffect(() => canvas?.show({ network, names, hidden }), [canvas, network, names, hidden]);
   useEffect(() => canvas?.choose(chosen), [canvas, chosen]);
   useEffect(() => canvas?.restyle(), [theme]);

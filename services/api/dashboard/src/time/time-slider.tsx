@@ -41,7 +41,7 @@ export function TimeSlider({ past }: { past: Past }): JSX.Element {
     });
   }
 
-  const trouble = past.failure ?? failure ?? stepping.failure;
+  const anyFailure = past.failure ?? failure ?? stepping.failure;
   return (
     <div class={at === undefined ? 'time' : 'time past'} role="group" aria-label="History" aria-busy={past.isLoading}>
       <span class="quiet">{range?.first && <Time of={range.first.at} />}</span>
@@ -72,9 +72,9 @@ export function TimeSlider({ past }: { past: Past }): JSX.Element {
       <button type="button" disabled={at === undefined} onClick={() => go({ at: undefined })}>
         Live
       </button>
-      {trouble?.problem && (
+      {anyFailure?.problem && (
         <p class="callout held" role="alert">
-          {trouble.message}
+          {anyFailure.message}
         </p>
       )}
     </div>

@@ -11,7 +11,7 @@ const MAX_ALERTS_REMEMBERED = 10_000;
  * Counts and logs what services have concluded, when it comes back from the bus. By then copies have been dropped,
  * so an output that is made again after a restart or by a second replica counts once.
  */
-export class Tally {
+export class OutcomeMetrics {
   private readonly metrics: Metrics;
   private readonly lines: LogBudget;
   private readonly fabric: FabricView;

@@ -17,7 +17,7 @@ export interface Outcome {
 }
 
 /** What one policy makes of one link, from when it is first seen until it loses carrier or is rejected. */
-export class Hearing {
+export class LinkEvaluation {
   readonly verdicts: Map<Verifier, Verdict>;
   required: Verifier[] = [];
   private hasBackgroundChecks = false;
@@ -30,7 +30,7 @@ export class Hearing {
     this.verdicts = new Map(verdicts.map((verdict) => [verdict.verifier, verdict]));
   }
 
-  /** A reconnect continues the hearing, so the full checks are always asked for, and the earlier verdicts answer. */
+  /** A reconnect continues the evaluation, so the full checks are always asked for, and the earlier verdicts answer. */
   demand({ policy, inventory }: FabricView, recordedPolicy: Policy): void {
     const listed = inventory.listing(this.link).status === 'listed';
     this.required = this.arbitration.requiredVerifiers(policy, { listed, carrierKept: false });

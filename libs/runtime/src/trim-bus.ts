@@ -7,7 +7,7 @@ import { newestFor } from './partition-snapshots.ts';
 /** Below this share of its limit the stream is left alone, so that a reader that was away can catch up. */
 const TRIM_ABOVE = 0.25;
 /** Above this share, a service that has stopped saving snapshots is no longer waited for. */
-const PRESSED_ABOVE = 0.75;
+const NEARLY_FULL_ABOVE = 0.75;
 
 function newestPerPartition(saved: SavedSnapshot[]): SavedSnapshot[] {
   return DECIDING_SERVICES.flatMap((service) =>
@@ -16,7 +16,7 @@ function newestPerPartition(saved: SavedSnapshot[]): SavedSnapshot[] {
 }
 
 /** Removes snapshots and messages that no one needs. Nothing after `recordedSequence` is ever removed. */
-export async function tidyBus(bus: Bus, recordedSequence: number): Promise<void> {
+export async function trimBus(bus: Bus, recordedSequence: number): Promise<void> {
   const { state, config } = await bus.admin.streams.info(EVENT_STREAM);
   const saved = await bus.snapshots.list();
   const fabrics = saved.filter(({ owner, complete }) => owner === FABRIC_OWNER && complete);
@@ -25,7 +25,7 @@ export async function tidyBus(bus: Bus, recordedSequence: number): Promise<void>
 
   const inUse = newestPerPartition(saved);
   const fill = state.bytes / config.max_bytes;
-  const laggards = fill > PRESSED_ABOVE ? [] : inUse.map(({ sequence }) => sequence);
+  const laggards = fill > NEARLY_FULL_ABOVE ? [] : inUse.map(({ sequence }) => sequence);
   const floor = fabricSnapshotFor(
     saved,
     Math.min(recordedSequence, previous.sequence, ...laggards),

@@ -1,6 +1,6 @@
 import { printable } from '@linkvet/text';
 import { paintFor, printLines } from '../terminal/index.ts';
-import type { Result } from './performance.ts';
+import type { Result } from './runner.ts';
 
 const HEADINGS = { links: 'Real links', attacks: 'Attacks', afterwards: 'Afterwards' };
 

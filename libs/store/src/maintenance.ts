@@ -3,6 +3,7 @@ import type { Database, Session } from './database.ts';
 import { applyChangesSql, ReadModels, type InventorySnapshot } from './read-models.ts';
 import { StoredLog } from './stored-log.ts';
 
+/** Every release must take the lock by the same name. */
 const LOCK = `SELECT pg_advisory_xact_lock(hashtext('linkvet upkeep'))`;
 
 /** Puts `start` in the place of all events up to it. Gives how many were removed. Needs the owner. */

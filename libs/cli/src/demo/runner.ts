@@ -4,9 +4,9 @@ import type { FabricView } from '@linkvet/fabric';
 import type { Lab } from '@linkvet/lab';
 import type { DemoNetwork } from './network.ts';
 import { isBlocked, verified, type Expectation, type Outcome } from './outcomes.ts';
-import { stagings } from './stagings.ts';
+import { scenarios } from './scenarios.ts';
 
-const PATIENCE_MS = 30_000;
+const TIMEOUT_MS = 30_000;
 const POLL_MS = 2;
 
 export interface Result extends Outcome {
@@ -16,8 +16,8 @@ export interface Result extends Outcome {
   tookMs: number;
 }
 
-/** Plays the demo on a connected lab, and checks each decision against what the lab knows to be true. */
-export class Performance {
+/** Runs the demo on a connected lab, and checks each decision against what the lab knows to be true. */
+export class DemoRunner {
   private readonly lab: Lab;
   private readonly fabric: FabricView;
   private readonly signal: AbortSignal;
@@ -29,13 +29,13 @@ export class Performance {
     this.signal = signal;
   }
 
-  async *play(demo: DemoNetwork, openflow: string): AsyncGenerator<Result> {
+  async *run(demo: DemoNetwork, openflow: string): AsyncGenerator<Result> {
     const connectedAt = performance.now();
     const links = this.lab.links().map((link) => this.expect('links', this.nameOf(link), verified(link), connectedAt));
     await this.lab.connect(openflow);
     yield* await Promise.all(links);
 
-    for (const { title, start, expected, isDisruptive } of stagings(this.lab, demo)) {
+    for (const { title, start, expected, isDisruptive } of scenarios(this.lab, demo)) {
       if (this.signal.aborted) return;
       const startedAt = performance.now();
       const activity = await start();
@@ -82,7 +82,7 @@ export class Performance {
       if (this.trustedFakes.size > 0) return wrong(`A fake link was verified: ${[...this.trustedFakes].join(', ')}`);
       const outcome = expected(this.fabric);
       if (outcome) return { section, title, ...outcome, isRight: true, tookMs };
-      if (tookMs > PATIENCE_MS || this.signal.aborted) return wrong('The expected decision did not come');
+      if (tookMs > TIMEOUT_MS || this.signal.aborted) return wrong('The expected decision did not come');
       await sleep(POLL_MS);
     }
   }

@@ -22,7 +22,7 @@ export interface Program {
 
 // Descriptor 3 is the running lock, which the program and all its children inherit. Descriptor 4 is the users' lock:
 // the watcher gets it once no user is left, and then stops the program. SIGINT is the quick, clean stop of both servers.
-const KEEPER_SCRIPT = `
+const SUPERVISOR_SCRIPT = `
 exec 5<&0
 "$@" <&5 4>&- 5<&- & program=$!
 exec >/dev/null 2>&1
@@ -40,7 +40,7 @@ exit $status
 `;
 
 /** A small shell that runs one program for as long as it has users. Its session is its own, out of reach of Ctrl-C. */
-export class Keeper {
+export class Supervisor {
   /** Resolves to the exit status, or to why there is none. */
   readonly ended: Promise<number | string>;
   hasEnded = false;
@@ -51,7 +51,7 @@ export class Keeper {
     const log = openSync(files.log, 'a', 0o600);
     try {
       const name = `linkvet-keeps-${basename(program.path)}`;
-      this.#shell = spawn('/bin/sh', ['-c', KEEPER_SCRIPT, name, program.path, ...program.args], {
+      this.#shell = spawn('/bin/sh', ['-c', SUPERVISOR_SCRIPT, name, program.path, ...program.args], {
         ...program.account,
         cwd: program.cwd,
         // Our own environment may hold secrets, and PG* variables that would redirect Postgres.
@@ -83,7 +83,7 @@ export class Keeper {
     this.#shell.ref();
   }
 
-  /** The shell was killed. Its program (SIGINT) and its watcher (SIGTERM) make way for a new keeper. */
+  /** The shell was killed. Its program (SIGINT) and its watcher (SIGTERM) make way for a new supervisor. */
   #stopOrphans(): void {
     try {
       for (const signal of ['SIGINT', 'SIGTERM']) process.kill(-Number(this.#shell.pid), signal);

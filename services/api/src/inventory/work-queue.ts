@@ -4,12 +4,12 @@ import { ApiProblem } from '../http/problems.ts';
 const MAX_WAITING = 4;
 
 /** Runs work on the inventory one piece at a time, so that two merges cannot lose each other's links. */
-export class Turns {
+export class WorkQueue {
   private last: Promise<unknown> = Promise.resolve();
   private waiting = 0;
 
   /** The signal aborts when the client has gone. */
-  async take<Result>({ raw }: FastifyReply, work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+  async run<Result>({ raw }: FastifyReply, work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
     if (this.waiting >= MAX_WAITING) throw new ApiProblem('inventory-busy', 'Try again when the others are done');
     const gone = new AbortController();
     raw.once('close', () => gone.abort());

@@ -3,8 +3,8 @@ import { Engine, type AnyDecider } from '@linkvet/decider';
 import type { DecidingService, Event } from '@linkvet/events';
 import { messageOf } from '@linkvet/telemetry';
 import { FABRIC_OWNER, Follower } from './follower.ts';
+import { OutcomeMetrics } from './outcome-metrics.ts';
 import { partitionBits, recoverPartitions, serialiseStates, type Recovered } from './partition-snapshots.ts';
-import { Tally } from './tally.ts';
 import { Timers } from './timers.ts';
 
 const SNAPSHOT_INTERVAL_MS = 30_000;
@@ -13,15 +13,15 @@ const SNAPSHOT_STREAM_SHARE = 1 / 8;
 const HANDOVER_MS = 2_000;
 const MAX_UNSENT_EVENTS = 10_000;
 
-/** One replica's turn at a fixed set of partitions: recover them, decide for them, save them. */
-export class Shift {
+/** Recovers a fixed set of partitions, decides for them and saves them. A rebalance replaces the worker. */
+export class PartitionWorker {
   readonly follower: Follower;
   private readonly bus: Bus;
   private readonly partitions: readonly number[];
   private readonly recovered: Map<DecidingService, Recovered>;
   private readonly engine: Engine;
   private readonly timers: Timers;
-  /** The end of the stream when the shift began. What lies before it is not news. */
+  /** The end of the stream when the worker began. What lies before it is not news. */
   private readonly head: number;
   /** How many outputs each lane has had from the present message. */
   private readonly outputCounts = new Map<string, number>();
@@ -35,7 +35,7 @@ export class Shift {
     deciders: readonly AnyDecider[],
     partitions: readonly number[],
     signal: AbortSignal,
-  ): Promise<Shift> {
+  ): Promise<PartitionWorker> {
     const services = [...new Set(deciders.map(({ service }) => service))];
     const recovered = await persist('load snapshots', { log: bus.telemetry.log, signal }, async () => {
       const saved = await bus.snapshots.list();
@@ -50,7 +50,7 @@ export class Shift {
       bus.telemetry.log.warn({ services, from: oldest, to: follower.sequence }, 'the bus no longer holds some events');
     }
     const head = await persist('find the end of the stream', { log: bus.telemetry.log, signal }, () => bus.head());
-    return new Shift(bus, deciders, partitions, recovered, follower, head);
+    return new PartitionWorker(bus, deciders, partitions, recovered, follower, head);
   }
 
   private constructor(
@@ -91,12 +91,17 @@ export class Shift {
     const stopped = new Promise((resolve) => signal.addEventListener('abort', resolve, { once: true }));
     void this.startTimers(signal);
     const snapshots = setInterval(() => void this.save(), SNAPSHOT_INTERVAL_MS);
-    const tally = new Tally(this.bus.telemetry, this.follower.fabric, [...this.recovered.keys()], this.partitions);
+    const outcomes = new OutcomeMetrics(
+      this.bus.telemetry,
+      this.follower.fabric,
+      [...this.recovered.keys()],
+      this.partitions,
+    );
     try {
       await this.follower.follow(
         {
           types: this.engine.eventTypes,
-          beforeEvent: (event, sequence) => (sequence > this.head ? tally.count(event) : undefined),
+          beforeEvent: (event, sequence) => (sequence > this.head ? outcomes.count(event) : undefined),
           onEvent: (event, sequence) => this.decide(event, sequence),
           onMessage: (length) => {
             this.unsavedBytes += length;
@@ -109,7 +114,7 @@ export class Shift {
     } finally {
       clearInterval(snapshots);
       this.timers.stop();
-      tally.close();
+      outcomes.close();
     }
     await Promise.race([this.save(), pause(HANDOVER_MS, this.bus.signal)]);
   }

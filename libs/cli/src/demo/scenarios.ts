@@ -2,7 +2,7 @@ import { dpidOf, type Activity, type Host, type Lab } from '@linkvet/lab';
 import { TAKEN_SWITCH, type DemoNetwork } from './network.ts';
 import { blocked, leftAlone, rejected, reported, type Expectation } from './outcomes.ts';
 
-export interface Staging {
+export interface Scenario {
   title: string;
   start(): Promise<Activity>;
   expected: Expectation;
@@ -10,14 +10,14 @@ export interface Staging {
   isDisruptive?: boolean;
 }
 
-export function stagings({ attacks, hosts }: Lab, { network, host }: DemoNetwork): Staging[] {
+export function scenarios({ attacks, hosts }: Lab, { network, host }: DemoNetwork): Scenario[] {
   // A host that drops its link and brings it back gets a fresh discovery frame at once.
   const thenBounce = async (starting: Promise<Activity>, ...bounced: Host[]): Promise<Activity> => {
     const activity = await starting;
     await attacks.bounce(bounced, { downMs: 50 });
     return activity;
   };
-  const relay = (title: string, a: Host, b: Host, join: (a: Host, b: Host) => Promise<Activity>): Staging => ({
+  const relay = (title: string, a: Host, b: Host, join: (a: Host, b: Host) => Promise<Activity>): Scenario => ({
     title,
     start: () => thenBounce(join(a, b), a, b),
     expected: rejected(a.port, b.port),
