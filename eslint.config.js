@@ -13,6 +13,7 @@ const pureFolders = [
   'libs/lldp',
 ];
 const pureLibraries = ['decider', 'events', 'fabric', 'lldp', 'token'].map((name) => `@linkvet/${name}`);
+const testCode = ['**/*.test.ts', 'test/**/*.ts', 'libs/scene/**/*.ts'];
 const impure = 'Deciders are pure: time, chance and I/O reach them as events.';
 
 const noServices = {
@@ -32,7 +33,7 @@ export default defineConfig(
   { files: ['**/*.{ts,tsx}'], extends: [tseslint.configs.strict] },
   {
     files: ['{libs,services}/*/src/**/*.ts', 'services/api/dashboard/src/**/*.{ts,tsx}'],
-    ignores: ['**/*.test.ts'],
+    ignores: testCode,
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': 'error',
@@ -43,7 +44,7 @@ export default defineConfig(
       '@typescript-eslint/no-unsafe-argument': 'error',
     },
   },
-  { files: ['**/*.test.ts', 'test/**/*.ts'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
+  { files: testCode, rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
   {
     files: ['{libs,services}/**/*.{ts,tsx}'],
     ignores: ['libs/cli/**'],
