@@ -77,7 +77,7 @@ groups:
         expr: sum by (namespace) (increase(linkvet_events_set_aside_total[10m])) > 0
         labels: { severity: warning }
         annotations:
-          summary: An event was invalid or broke a decider. Check that all services have one version
+          summary: An event was invalid or made a service fail. Check that all services have one version
   - name: linkvet-fabric
     rules:
       - alert: LinkvetLinkRejected

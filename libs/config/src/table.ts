@@ -99,7 +99,7 @@ export const SETTINGS = {
     name: 'latency-floor',
     kind: duration('us', '0us', '1s'),
     default: '400us',
-    help: 'The floor under the latency fence',
+    help: 'The least margin that latency allows above a normal link',
   },
   flapTimeoutMs: {
     name: 'flap-timeout',
@@ -132,7 +132,7 @@ export const SETTINGS = {
     name: 'webhook-url',
     kind: unsetBy('off', url(WEB_SCHEMES, 'https://example.org/hook')),
     default: 'off',
-    help: 'Post alerts and decisions here',
+    help: 'Post alerts and changes of link state here',
   },
   logLevel: {
     name: 'log-level',

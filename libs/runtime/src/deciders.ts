@@ -66,7 +66,7 @@ export async function runDeciders({ bus, deciders, replicaOf }: DeciderOptions):
     async follower(signal) {
       await Promise.race([firstWorker, working, signal.aborted || once(signal, 'abort')]);
       signal.throwIfAborted();
-      if (!worker) throw new Error('the deciders stopped before they began');
+      if (!worker) throw new Error('the services stopped before they began');
       return worker.follower;
     },
     async settled(signal) {

@@ -75,7 +75,7 @@ export class PartitionWorker {
         bus.telemetry.metrics.setAside.inc({ service: decider.service });
         bus.telemetry.log.error(
           { err, decider: decider.name, event: event.id, trace_id: event.trace },
-          'a decider failed',
+          'a service failed on an event',
         );
       },
     });

@@ -22,14 +22,18 @@ export class Metrics {
   readonly guardedSwitches = this.gauge('guarded_switches', 'Switches that are connected to the guarded controller');
 
   readonly published = this.counter('events_published_total', 'Events that the bus accepted', 'service', 'type');
-  readonly setAside = this.counter('events_set_aside_total', 'Events that were invalid or broke a decider', 'service');
+  readonly setAside = this.counter(
+    'events_set_aside_total',
+    'Events that were invalid or made a service fail',
+    'service',
+  );
   readonly eventsShed = this.counter('events_shed_total', 'Observations dropped because the bus was full', 'type');
   readonly framesShed = this.counter('frames_shed_total', 'Discovery frames counted but not passed on');
   readonly framesMalformed = this.counter('frames_malformed_total', 'Frames dropped as malformed');
   readonly guardWithheld = this.counter('guard_withheld_total', 'Packet-Ins kept from the guarded controller', 'cause');
   readonly connectionsRefused = this.counter('connections_closed_total', 'Connections closed by the edge', 'cause');
-  readonly verdicts = this.counter('verdicts_total', 'Verdicts issued', 'verifier', 'outcome');
-  readonly decisions = this.counter('decisions_total', 'Decisions that changed the state of a link', 'state');
+  readonly verdicts = this.counter('verdicts_total', 'Results of checks on links', 'verifier', 'outcome');
+  readonly decisions = this.counter('decisions_total', 'Changes in the state of a link', 'state');
   readonly alerts = this.counter('alerts_total', 'Alerts raised, with their repeats', 'service');
 
   readonly timeToDecision = new Histogram({

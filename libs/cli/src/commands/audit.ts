@@ -15,7 +15,7 @@ function addOwnerFlags(command: Command): Command {
 function addReplay(program: Command): void {
   const command = program
     .command('replay')
-    .description('Run the deciders over the log, as it was or under other settings');
+    .description('Run the checks again over the log, as it was or under other settings');
   addSettingFlags(command, [
     'data',
     'databaseUrl',
@@ -41,7 +41,7 @@ function addReplay(program: Command): void {
       option.description = option.description.replace(/\(default: .*/, '(default: as recorded)');
   }
   addExamples(addJsonFlag(command), {
-    'linkvet replay': 'Check that every verdict, decision and command follows from the log',
+    'linkvet replay': 'Check that every check result, link state and command follows from the log',
     'linkvet replay --strict --inventory plan.csv --from 7d': 'What a stricter policy would have done last week',
   }).action(async () => (await import('../audit/replay.ts')).replay(command));
 }

@@ -5,8 +5,8 @@ import { addExamples, addJsonFlag } from '../terminal/help.ts';
 export function addDemoCommand(program: Command): void {
   const command = program
     .command('demo')
-    .description('Verify a lab network, stage each attack on it, and show the decisions')
-    .option('--once', 'Exit when the demo is done, with 1 if a decision was wrong')
+    .description('Verify a lab network, stage each attack on it, and show the results')
+    .option('--once', 'Exit when the demo is done, with 1 if a result was wrong')
     .option('--simulator', 'Use simulated switches even where Open vSwitch can run')
     .action(async () => {
       const loaded = await loadSettings(command);

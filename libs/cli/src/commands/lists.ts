@@ -17,7 +17,7 @@ function addSwitchFlag(command: Command): Command {
 function addLinks(program: Command): void {
   const command = program
     .command('links')
-    .description('List the links, or show the verdicts on one')
+    .description('List the links, or show the check results for one')
     .argument('[LINK]', 'The id of a link, or either of its ports')
     .addOption(new Option('--state <STATE>', 'Only in this state').choices(STATES))
     .addOption(
@@ -27,7 +27,7 @@ function addLinks(program: Command): void {
     'linkvet links --state held': 'What waits for an operator',
     'linkvet links --switch leaf1 --watch': 'Follow one switch while it is cabled',
     'linkvet links --at 2h': 'The topology two hours ago',
-    'linkvet links leaf1:49': 'The verdicts on the link at a port',
+    'linkvet links leaf1:49': 'The check results for the link at a port',
   }).action(async (link: string | undefined) => {
     const { at } = command.opts<{ at?: string }>();
     if (link === undefined && at !== undefined)

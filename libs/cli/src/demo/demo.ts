@@ -74,7 +74,7 @@ export async function runDemo(loaded: LoadedSettings, options: DemoOptions): Pro
     if (options.json) printJson({ backend, dashboard: loginAddress(system), results });
     say(
       '',
-      wrong > 0 ? `${wrong} of ${results.length} decisions were wrong.` : `All ${results.length} decisions were right.`,
+      wrong > 0 ? `${wrong} of ${results.length} results were wrong.` : `All ${results.length} results were right.`,
     );
     if (options.once || signal.aborted) return;
     say(`Still running. Open ${loginAddress(system)}, or press Ctrl-C to stop.`);

@@ -82,7 +82,7 @@ export class DemoRunner {
       if (this.trustedFakes.size > 0) return wrong(`A fake link was verified: ${[...this.trustedFakes].join(', ')}`);
       const outcome = expected(this.fabric);
       if (outcome) return { section, title, ...outcome, isRight: true, tookMs };
-      if (tookMs > TIMEOUT_MS || this.signal.aborted) return wrong('The expected decision did not come');
+      if (tookMs > TIMEOUT_MS || this.signal.aborted) return wrong('The expected result did not come');
       await sleep(POLL_MS);
     }
   }

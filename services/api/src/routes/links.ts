@@ -36,7 +36,7 @@ const listSchema = {
 };
 
 const detailSchema = {
-  summary: 'Show one link, with the verdicts of its latest attempt',
+  summary: 'Show one link, with the check results of its latest attempt',
   tags: ['links'],
   params: linkParameter,
   response: { 200: linkDetailSchema },

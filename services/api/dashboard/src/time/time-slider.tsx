@@ -35,7 +35,7 @@ export function TimeSlider({ past }: { past: Past }): JSX.Element {
   function step(side: 'before' | 'after'): void {
     stepping.run(async () => {
       const found = await nearestDecision(client, side, at);
-      if (found === undefined) return `No ${side === 'before' ? 'earlier' : 'later'} decision was found`;
+      if (found === undefined) return `No ${side === 'before' ? 'earlier' : 'later'} change was found`;
       go({ at: found });
       return undefined;
     });
