@@ -13,6 +13,7 @@ const pureFolders = [
   'libs/lldp',
 ];
 const pureLibraries = ['decider', 'events', 'fabric', 'lldp', 'token'].map((name) => `@linkvet/${name}`);
+const testCode = ['**/*.test.ts', 'test/**/*.ts', 'libs/scene/**/*.ts'];
 const impure = 'Deciders are pure: time, chance and I/O reach them as events.';
 
 const noServices = {
@@ -23,6 +24,7 @@ const noReachingOut = {
   regex: `^(\\.\\./)+(libs|services|[^./][^/]*/src)/`,
   message: 'Import another workspace by its package name.',
 };
+const noScene = { group: ['@linkvet/scene'], message: 'A Scene is for tests.' };
 
 export default defineConfig(
   { ignores: ['dist/', 'coverage/'] },
@@ -31,7 +33,7 @@ export default defineConfig(
   { files: ['**/*.{ts,tsx}'], extends: [tseslint.configs.strict] },
   {
     files: ['{libs,services}/*/src/**/*.ts', 'services/api/dashboard/src/**/*.{ts,tsx}'],
-    ignores: ['**/*.test.ts'],
+    ignores: testCode,
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': 'error',
@@ -42,11 +44,17 @@ export default defineConfig(
       '@typescript-eslint/no-unsafe-argument': 'error',
     },
   },
-  { files: ['**/*.test.ts', 'test/**/*.ts'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
+  { files: testCode, rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
   {
     files: ['{libs,services}/**/*.{ts,tsx}'],
     ignores: ['libs/cli/**'],
-    rules: { 'no-restricted-imports': ['error', { patterns: [noServices, noReachingOut] }] },
+    rules: { 'no-restricted-imports': ['error', { patterns: [noServices, noReachingOut, noScene] }] },
+  },
+  { files: ['libs/cli/**/*.ts'], rules: { 'no-restricted-imports': ['error', { patterns: [noScene] }] } },
+  {
+    // A decider is tested together with those that it answers, above all the arbiter.
+    files: ['{libs,services}/**/*.test.ts'],
+    rules: { 'no-restricted-imports': ['error', { patterns: [noReachingOut] }] },
   },
   {
     files: pureFolders.map((folder) => `${folder}/src/**/*.ts`),

@@ -15,7 +15,7 @@ function addOwnerFlags(command: Command): Command {
 function addReplay(program: Command): void {
   const command = program
     .command('replay')
-    .description('Run the deciders over the log, as it was or under other settings');
+    .description('Run the checks again over the log, as it was or under other settings');
   addSettingFlags(command, [
     'data',
     'databaseUrl',
@@ -41,7 +41,7 @@ function addReplay(program: Command): void {
       option.description = option.description.replace(/\(default: .*/, '(default: as recorded)');
   }
   addExamples(addJsonFlag(command), {
-    'linkvet replay': 'Check that every verdict, decision and command follows from the log',
+    'linkvet replay': 'Check that every check result, link state and command follows from the log',
     'linkvet replay --strict --inventory plan.csv --from 7d': 'What a stricter policy would have done last week',
   }).action(async () => (await import('../audit/replay.ts')).replay(command));
 }
@@ -89,7 +89,7 @@ function addPrune(log: Command): void {
     .option('--force', 'Remove them even if they do not verify')
     .addHelpText('after', `\n${MOMENT}`);
   addExamples(addOwnerFlags(command), { 'linkvet log prune --before 90d': 'Keep three months' }).action(async () =>
-    (await import('../audit/upkeep.ts')).prune(command),
+    (await import('../audit/maintenance.ts')).prune(command),
   );
 }
 
@@ -98,7 +98,7 @@ function addRebuild(log: Command): void {
     .command('rebuild')
     .description('Make the stored inventory and history of links again from the log');
   addExamples(addOwnerFlags(command), { 'linkvet log rebuild': 'Safe while linkvet runs' }).action(async () =>
-    (await import('../audit/upkeep.ts')).rebuild(command),
+    (await import('../audit/maintenance.ts')).rebuild(command),
   );
 }
 
@@ -109,7 +109,7 @@ function addMigrate(program: Command): void {
     .option('--service-role <ROLE>', 'The role that may read and append (default: the user of --database-url)');
   addExamples(addOwnerFlags(command), {
     'linkvet migrate --service-role linkvet_service': 'With LINKVET_DATABASE_OWNER_URL set',
-  }).action(async () => (await import('../audit/upkeep.ts')).migrateDatabase(command));
+  }).action(async () => (await import('../audit/maintenance.ts')).migrateDatabase(command));
 }
 
 export function addAuditCommands(program: Command): void {

@@ -35,13 +35,13 @@ export function TimeSlider({ past }: { past: Past }): JSX.Element {
   function step(side: 'before' | 'after'): void {
     stepping.run(async () => {
       const found = await nearestDecision(client, side, at);
-      if (found === undefined) return `No ${side === 'before' ? 'earlier' : 'later'} decision was found`;
+      if (found === undefined) return `No ${side === 'before' ? 'earlier' : 'later'} change was found`;
       go({ at: found });
       return undefined;
     });
   }
 
-  const trouble = past.failure ?? failure ?? stepping.failure;
+  const anyFailure = past.failure ?? failure ?? stepping.failure;
   return (
     <div class={at === undefined ? 'time' : 'time past'} role="group" aria-label="History" aria-busy={past.isLoading}>
       <span class="quiet">{range?.first && <Time of={range.first.at} />}</span>
@@ -72,9 +72,9 @@ export function TimeSlider({ past }: { past: Past }): JSX.Element {
       <button type="button" disabled={at === undefined} onClick={() => go({ at: undefined })}>
         Live
       </button>
-      {trouble?.problem && (
+      {anyFailure?.problem && (
         <p class="callout held" role="alert">
-          {trouble.message}
+          {anyFailure.message}
         </p>
       )}
     </div>
