@@ -9,6 +9,7 @@ import { hmacDeciders } from '@linkvet/hmac';
 import { knownLinks } from '@linkvet/known-links';
 import { latency } from '@linkvet/latency';
 import { portFlap } from '@linkvet/port-flap';
+import { hostPorts, portHistory } from '@linkvet/port-history';
 import type { Keyring } from '@linkvet/token';
 
 /** Every decider, for `up`, `run` and `replay` alike. Those of `hmac` need the master secret. */
@@ -23,6 +24,8 @@ export function allDeciders(keyring: Keyring | undefined): AnyDecider[] {
     correlation,
     switchAudit,
     linkAudit,
+    hostPorts,
+    portHistory,
     arbiter,
     identity,
     enforcer,

@@ -1,7 +1,7 @@
 import { deriveId, runsUnder, stamp, VERIFIERS } from '@linkvet/events';
 import type { DecidingService, Event, EventType, Unsent, Verifier } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
-import type { Decider, DeciderState, Reaction } from './decider.ts';
+import { RULES_VERSION, type Decider, type DeciderState, type Reaction } from './decider.ts';
 import { partitionOf } from './partitions.ts';
 
 export type AnyDecider = Decider<object>;
@@ -56,9 +56,15 @@ export class Engine {
     return [...(this.slotsByType.keys() as Iterable<EventType>), 'timer.fired'];
   }
 
-  /** The caller has already applied `event` to the fabric. */
+  /**
+   * The caller has already applied `event` to the fabric. What other rules decided is left as it is, and where these
+   * rules take over, every decider starts from the fabric alone. So replay needs no decider of an earlier release.
+   */
   step(event: Event): Output[] {
     const outputs: Output[] = [];
+    const { rules } = this.fabric;
+    if (rules && rules.version !== RULES_VERSION) return outputs;
+    if (rules?.upgradedBy === event.id) this.dropStates();
     if (event.type === 'timer.fired') this.wake(event, outputs);
     for (const { slot, reaction } of this.slotsByType.get(event.type) ?? []) {
       if (this.isSwitchedOff(slot)) continue;
@@ -77,6 +83,13 @@ export class Engine {
     for (const { decider, key, state } of saved) {
       const slot = this.slots.get(decider);
       if (slot) this.keep(slot, key, slot.states.get(key), state);
+    }
+  }
+
+  private dropStates(): void {
+    for (const slot of this.slots.values()) {
+      for (const [key, state] of slot.states)
+        if (this.hooks.owns?.(slot.decider.service, partitionOf(key)) !== false) this.keep(slot, key, state);
     }
   }
 

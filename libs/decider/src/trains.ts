@@ -1,5 +1,7 @@
 import type { ProbeRun, Train } from '@linkvet/events';
 
+// How to read `probe.observed`, which logs written under rules 1 and 2 hold.
+
 export type Reading =
   /** `boundUs` includes every delay on the way, so noise only raises it. `spanUs` is free of the control channel. */
   | { kind: 'timed'; boundUs: number; spanUs: number }

@@ -1,5 +1,5 @@
-import { portFromKey } from '@linkvet/events';
-import type { Data, Draft, Event, LinkId, Port, Verdict, Verifier } from '@linkvet/events';
+import { endsOf, portFromKey } from '@linkvet/events';
+import type { Abilities, Data, Draft, Event, LinkId, Port, Verdict, Verifier } from '@linkvet/events';
 import { isStanding, type FabricView, type LinkRecord } from '@linkvet/fabric';
 import type { Step } from './decider.ts';
 
@@ -42,9 +42,14 @@ export function isPlausible(link: LinkRecord): boolean {
 }
 
 /** Whether the policy rests trust in a link on a wire check. By default the inventory stands in for those. */
-export function restsOnChecks(link: LinkRecord, fabric: FabricView): boolean {
+export function restsOnChecks(link: Pick<LinkRecord, 'link' | 'basis'>, fabric: FabricView): boolean {
   if (link.basis === 'operator') return false;
   return fabric.policy.verifiers !== null || fabric.inventory.listing(link.link).status !== 'listed';
+}
+
+/** Of the switch at each end, if they have been learned. */
+export function abilitiesAt(link: LinkId, { switches }: Pick<FabricView, 'switches'>): (Abilities | undefined)[] {
+  return endsOf(link).map(({ dpid }) => switches.get(dpid)?.abilities);
 }
 
 /** Whether a port is known to be on a real cable, so that no accusation may touch it. */

@@ -1,7 +1,17 @@
+export { abilitiesSchema, type Abilities, type PortLimit } from './catalogue/abilities.ts';
+export { MAX_BOUNCES } from './catalogue/commands.ts';
 export type { CatalogueEntry } from './catalogue/entry.ts';
-export { LINK_STATES, reasonSchema, verdictSchema } from './catalogue/judgements.ts';
-export type { LinkState, Reason, Verdict } from './catalogue/judgements.ts';
-export type { OutrankingRule, PortReport, PortStatus, ProbeRun, Train } from './catalogue/observations.ts';
+export { LINK_STATES, PROVENANCES, reasonSchema, verdictSchema } from './catalogue/judgements.ts';
+export type { LinkState, Provenance, Reason, Verdict } from './catalogue/judgements.ts';
+export type {
+  OutrankingRule,
+  PortReport,
+  PortStatus,
+  PortTraffic,
+  ProbeRun,
+  TimedRun,
+  Train,
+} from './catalogue/observations.ts';
 export { plannedLinkSchema, type PlannedEnd, type PlannedLink } from './catalogue/operations.ts';
 export * from './event.ts';
 export * from './identity.ts';

@@ -7,6 +7,7 @@ export const VERIFIERS = [
   'port-flap',
   'correlation',
   'flow-audit',
+  'port-history',
 ] as const;
 export const DECIDING_SERVICES = [...VERIFIERS, 'arbiter', 'enforcer'] as const;
 export const SERVICES = ['edge', ...DECIDING_SERVICES, 'recorder', 'api'] as const;

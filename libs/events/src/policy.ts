@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { tableSchema, text } from './catalogue/entry.ts';
 import { VERIFIERS, type Verifier } from './names.ts';
 
 const positive = z.number().positive();
@@ -18,6 +19,16 @@ export const policySchema = z.object({
   flapTimeoutMs: positive,
   keyRotationMs: positive,
   failover: z.boolean(),
+  holdFoundInPlace: z.boolean().optional().describe('Hold a link found in place until a flap or an operator proves it'),
+  ruleTables: z
+    .array(
+      z.object({
+        switch: text.nullable().describe('A dpid or a name; null is every other switch'),
+        table: tableSchema,
+      }),
+    )
+    .optional()
+    .describe('Where the rules of linkvet go. It finds a table itself on a switch that has no entry'),
 });
 
 export type Policy = z.infer<typeof policySchema>;

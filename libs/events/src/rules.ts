@@ -12,7 +12,7 @@ export const PRIORITY = { block: 65535, probe: 65535, trap: 65534, quiet: 65533 
 /** linkvet's groups have ids in this range, and it touches no others. */
 export const OWN_GROUPS = { first: 0x6c760000, last: 0x6c76ffff } as const;
 
-/** One entry of table 0. `null` matches anything. */
+/** One entry of linkvet's table. `null` matches anything. */
 export const ruleSchema = z.object({
   purpose: z.enum(['trap', 'block', 'quiet']),
   priority: z.int().min(0).max(65535),

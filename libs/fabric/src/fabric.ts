@@ -1,14 +1,22 @@
-import { DEFAULT_POLICY, portKey, type Event, type EventType, type Policy } from '@linkvet/events';
+import { DEFAULT_POLICY, endsOf, portKey, type Event, type EventType, type Policy } from '@linkvet/events';
 import { Inventory, type InventorySnapshot } from './inventory.ts';
-import { Latencies, type Figure } from './latencies.ts';
+import { Latencies, type Baseline, type Figure } from './latencies.ts';
 import { isStanding, Links, type LinksSnapshot } from './links.ts';
 import { Notices, type NoticesSnapshot } from './notices.ts';
+import { PortHistories, type PortHistoriesSnapshot } from './port-histories.ts';
 import { Switches, type SwitchRecord } from './switches.ts';
 
 export interface KeyEpochs {
   current: number;
   /** When each recent epoch was replaced. */
   retired: { epoch: number; at: number }[];
+}
+
+/** The version of the deciders' rules that the log is under. */
+export interface RulesInForce {
+  version: number;
+  /** The event that replaced earlier rules with these, if there were any. */
+  upgradedBy: string | null;
 }
 
 export interface FabricSnapshot {
@@ -20,12 +28,18 @@ export interface FabricSnapshot {
   inventory: InventorySnapshot;
   latencies: Figure[];
   notices: NoticesSnapshot;
+  /** These three are missing from a snapshot that was saved under rules 1 or 2. */
+  rules?: RulesInForce | null;
+  histories?: PortHistoriesSnapshot;
+  baselines?: Baseline[];
 }
 
 /** The fabric as deciders may see it: nothing here changes it. */
 export interface FabricView {
   readonly policy: Policy;
   readonly hasPolicy: boolean;
+  /** Null until there is a policy. */
+  readonly rules: Readonly<RulesInForce> | null;
   readonly epochs: Readonly<KeyEpochs>;
   /** The ports that linkvet has shut and not yet restored, by `portKey`. */
   readonly shutPorts: ReadonlySet<string>;
@@ -34,13 +48,27 @@ export interface FabricView {
   readonly inventory: Pick<Inventory, 'plan' | 'importId' | 'nameOf' | 'resolve' | 'resolverFor' | 'at' | 'listing'>;
   readonly latencies: Pick<Latencies, 'of' | 'population'>;
   readonly notices: Pick<Notices, 'alerts' | 'neighbours'>;
+  readonly histories: Pick<PortHistories, 'of' | 'metAt' | 'peerOver'>;
+  /** By latency class. */
+  readonly baselines: ReadonlyMap<string, Baseline>;
 }
 
 const RETIRED_EPOCHS_KEPT = 64;
+/** Up to this version, the rules kept no port history, and `policy.set` did not name them. */
+const LAST_UNNAMED_RULES = 2;
+
+function adoptRules(fabric: Fabric, { id, version: schema, data, at }: Event<'policy.set'>): void {
+  const version = data.rulesVersion ?? LAST_UNNAMED_RULES + Number(schema > 1);
+  const before = fabric.rules?.version;
+  if (version === before) return;
+  fabric.rules = { version, upgradedBy: before === undefined ? null : id };
+  if (before !== undefined && before <= LAST_UNNAMED_RULES) fabric.histories.startFrom(fabric.links.all(), at);
+}
 
 const folds: { [Type in EventType]?: (fabric: Fabric, event: Event<Type>) => void } = {
-  'policy.set': (fabric, { data }) => {
-    fabric.policy = data.policy;
+  'policy.set': (fabric, event) => {
+    adoptRules(fabric, event);
+    fabric.policy = event.data.policy;
     fabric.hasPolicy = true;
   },
   'key.rotated': (fabric, { data, at }) => {
@@ -50,11 +78,26 @@ const folds: { [Type in EventType]?: (fabric: Fabric, event: Event<Type>) => voi
   'inventory.staged': ({ inventory }, { data }) => inventory.stage(data),
   'inventory.committed': ({ inventory }, { data }) => inventory.commit(data),
 
-  'switch.connected': ({ switches }, event) => switches.connect(event),
-  'switch.disconnected': ({ switches }, event) => switches.disconnect(event),
+  'switch.connected': ({ switches, histories }, event) => {
+    histories.connect(event);
+    switches.connect(event);
+  },
+  'switch.disconnected': ({ switches, histories }, event) => {
+    switches.disconnect(event);
+    if (!switches.get(event.data.dpid)?.connected) histories.endHostPeriodsOn(event.data.dpid, event.at);
+  },
+  'abilities.learned': ({ switches }, { data: { dpid, ...abilities } }) => switches.amend(dpid, { abilities }),
   'switch.audited': ({ switches }, { data, at }) => switches.amend(data.dpid, { audit: { ...data, at } }),
-  'port.changed': ({ switches }, event) => switches.changePort(event),
-  'port.shutting': ({ shutPorts }, { data }) => shutPorts.add(portKey(data.shut)),
+  'port.changed': ({ switches, histories }, event) => {
+    histories.changePort(event);
+    switches.changePort(event);
+  },
+  'ports.unanswered': ({ histories }, { data }) => histories.noteUnanswered(data),
+  'hosts.found': ({ histories }, { data }) => histories.noteHosts(data),
+  'port.shutting': ({ shutPorts, histories }, event) => {
+    shutPorts.add(portKey(event.data.shut));
+    histories.noteFlap(event);
+  },
   'port.restored': ({ shutPorts }, { data }) => shutPorts.delete(portKey(data.restored)),
   'rules.requested': ({ switches }, { data }) => switches.amend(data.dpid, { rules: data }),
   'rules.confirmed': ({ switches }, { data }) =>
@@ -63,9 +106,13 @@ const folds: { [Type in EventType]?: (fabric: Fabric, event: Event<Type>) => voi
     switches.amend(data.dpid, { groups: { ...data, confirmed: false, trouble: null } }),
   'groups.confirmed': ({ switches }, { data }) => switches.confirmGroups(data),
 
-  'link.sighted': ({ links }, { data }) => links.sight(data),
+  'link.sighted': ({ links, histories }, { data, at }) => {
+    links.sight(data);
+    for (const end of endsOf(data.link)) histories.endHostPeriod(end, at);
+  },
   'verdict.issued': ({ links }, { data }) => links.addVerdict(data),
-  'link.decided': ({ links, latencies }, event) => {
+  'link.decided': ({ links, latencies, histories }, event) => {
+    histories.decide(event.data, links.holder(event.data.entered) === event.data.link);
     links.decide(event);
     if (event.data.state === 'verified') latencies.trust(event.data.link);
     if (!isStanding(event.data)) latencies.remove(event.data.link);
@@ -78,6 +125,7 @@ const folds: { [Type in EventType]?: (fabric: Fabric, event: Event<Type>) => voi
     const link = links.get(data.link);
     if (link && isStanding(link)) latencies.put({ ...data, trusted: link.state === 'verified' });
   },
+  'baseline.set': ({ baselines }, { data }) => baselines.set(data.latencyClass, data),
 
   'alert.raised': ({ notices }, event) => notices.raise(event),
   'neighbour.seen': ({ notices }, event) => notices.meet(event),
@@ -90,6 +138,7 @@ export const FABRIC_EVENT_TYPES = Object.keys(folds) as EventType[];
 export class Fabric implements FabricView {
   policy: Policy;
   hasPolicy: boolean;
+  rules: RulesInForce | null;
   epochs: KeyEpochs;
   readonly shutPorts: Set<string>;
   readonly switches: Switches;
@@ -97,10 +146,13 @@ export class Fabric implements FabricView {
   readonly inventory: Inventory;
   readonly latencies: Latencies;
   readonly notices: Notices;
+  readonly histories: PortHistories;
+  readonly baselines: Map<string, Baseline>;
 
   constructor(snapshot?: FabricSnapshot) {
     this.policy = snapshot?.policy ?? DEFAULT_POLICY;
     this.hasPolicy = Boolean(snapshot?.policy);
+    this.rules = snapshot?.rules ?? (this.hasPolicy ? { version: LAST_UNNAMED_RULES, upgradedBy: null } : null);
     this.epochs = snapshot?.epochs ?? { current: 0, retired: [] };
     this.shutPorts = new Set(snapshot?.shutPorts);
     this.switches = new Switches(snapshot?.switches);
@@ -108,6 +160,8 @@ export class Fabric implements FabricView {
     this.inventory = new Inventory(this.switches, snapshot?.inventory);
     this.latencies = new Latencies(snapshot?.latencies);
     this.notices = new Notices(snapshot?.notices);
+    this.histories = new PortHistories(this.switches, snapshot?.histories);
+    this.baselines = new Map(snapshot?.baselines?.map((baseline) => [baseline.latencyClass, baseline]));
   }
 
   apply<Type extends EventType>(event: Event<Type> & { type: Type }): void {
@@ -125,6 +179,9 @@ export class Fabric implements FabricView {
       inventory: this.inventory.snapshot(),
       latencies: this.latencies.snapshot(),
       notices: this.notices.snapshot(),
+      rules: this.rules,
+      histories: this.histories.snapshot(),
+      baselines: [...this.baselines.values()],
     };
   }
 }

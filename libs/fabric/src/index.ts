@@ -1,7 +1,8 @@
 export * from './fabric.ts';
 export type { Listing } from './inventory.ts';
-export type { Figure, Population } from './latencies.ts';
-export { isStanding, type LinkRecord } from './links.ts';
+export type { Baseline, Figure, Population } from './latencies.ts';
+export { awaitsReturn, isStanding, type LinkRecord } from './links.ts';
 export { dpidOf, linksNamed, portsNamed } from './naming.ts';
 export type { AlertRecord, NeighbourRecord } from './notices.ts';
+export type { Peer, Period, PortHistory } from './port-histories.ts';
 export type { PortRecord, SwitchRecord } from './switches.ts';

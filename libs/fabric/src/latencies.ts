@@ -2,6 +2,8 @@ import type { Data, LinkId } from '@linkvet/events';
 
 export type Figure = Data<'latency.measured'> & { trusted: boolean };
 
+export type Baseline = Data<'baseline.set'>;
+
 /** The figures of one latency class, each list in rising order. */
 export interface Population {
   measured: Figure[];

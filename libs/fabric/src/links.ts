@@ -163,6 +163,11 @@ export function isStanding({ state }: Pick<LinkRecord, 'state'>): boolean {
   return state !== 'rejected' && state !== 'down';
 }
 
+/** Whether a link was flapped, and no frame has crossed it since. Spanning tree can keep it so for a long time. */
+export function awaitsReturn({ verdicts }: Pick<LinkRecord, 'verdicts'>): boolean {
+  return verdicts.some(({ code }) => code === 'no-return');
+}
+
 function by(verdict: Verdict): (other: Verdict) => boolean {
   return (other) => other.verifier === verdict.verifier;
 }

@@ -1,4 +1,4 @@
-import type { Block, Data, Event, Port, PortReport } from '@linkvet/events';
+import type { Abilities, Block, Data, Event, Port, PortReport } from '@linkvet/events';
 
 export interface PortRecord extends PortReport {
   /** How often it has stopped being up. Comparing two readings shows a loss of carrier between them. */
@@ -11,6 +11,8 @@ export interface SwitchRecord extends Omit<Data<'switch.connected'>, 'ports'> {
   connected: boolean;
   changedAt: number;
   ports: Record<number, PortRecord>;
+  /** As last learned, perhaps on an earlier connection. */
+  abilities?: Abilities;
   audit: (Data<'switch.audited'> & { at: number }) | null;
   /** What the enforcer last asked for. */
   rules: Data<'rules.requested'> | null;
@@ -69,7 +71,7 @@ export class Switches {
     }
     for (const report of reports) ports[report.port] = updated(before?.ports[report.port], report, at);
     if (before?.name) this.dpidsByName.get(before.name)?.delete(data.dpid);
-    const { rules = null, blocks = [], groups = null } = before ?? {};
+    const { rules = null, blocks = [], groups = null, abilities } = before ?? {};
     this.put({
       ...data,
       connected: true,
@@ -80,6 +82,7 @@ export class Switches {
       rules,
       blocks,
       groups,
+      ...(abilities && { abilities }),
     });
   }
 

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { randomId, type Bus } from '@linkvet/bus';
+import { RULES_VERSION } from '@linkvet/decider';
 import { inventoryEvents, type CablingPlan, type Draft, type Policy } from '@linkvet/events';
 import type { LiveFabric } from './live-fabric.ts';
 
@@ -22,8 +23,8 @@ export async function applySettings(
   if (inventory && !isDeepStrictEqual(asSent(inventory), fabric.inventory.plan)) {
     drafts.push(...inventoryEvents(inventory, randomId(), ACTOR));
   }
-  if (!fabric.hasPolicy || !isDeepStrictEqual(asSent(policy), fabric.policy)) {
-    drafts.push({ type: 'policy.set', data: { policy, actor: ACTOR } });
+  if (fabric.rules?.version !== RULES_VERSION || !isDeepStrictEqual(asSent(policy), fabric.policy)) {
+    drafts.push({ type: 'policy.set', data: { policy, actor: ACTOR, rulesVersion: RULES_VERSION } });
   }
   const outbox = bus.outbox('api');
   for (const draft of drafts) outbox.publish(draft);

@@ -1,9 +1,10 @@
 import { byLink, byLinkAndRivals, everyLink, type Context, type Decider, type Step } from '@linkvet/decider';
 import { endsOf, portKey, type Data, type Event, type LinkId, type Port } from '@linkvet/events';
 import { isStanding, type FabricView } from '@linkvet/fabric';
-import { openAttempt, reopen, retry, timeUp } from './attempts.ts';
-import { drop, publish, type LinkCase } from './link-case.ts';
+import { openAttempt, presentProvenance, reopen, retry, timeUp } from './attempts.ts';
+import { caseFrom, drop, publish, type LinkCase } from './link-case.ts';
 import { isOperatorRejected, obey } from './operator.ts';
+import { weigh } from './policy.ts';
 import { accusation, hear } from './rulings.ts';
 import { findLoss, withdraw } from './withdrawal.ts';
 
@@ -70,10 +71,12 @@ function reconsider(before: LinkCase, event: Event, context: Context): Step<Link
   if (state === 'verified' && listing === 'listed' && basis !== 'inventory') {
     return publish(
       linkCase,
-      { basis: 'inventory', code: 'listed', message: 'The inventory now lists this link' },
+      { basis: 'inventory', provenance: 'listed', code: 'listed', message: 'The inventory now lists this link' },
       null,
     );
   }
+  const provenance = state === 'verified' ? presentProvenance(linkCase, context) : undefined;
+  if (provenance && provenance !== linkCase.decision.provenance) return publish(linkCase, { provenance }, null);
   return { state: linkCase };
 }
 
@@ -84,6 +87,10 @@ function succeedIncumbent(linkCase: LinkCase, event: { data: { link: LinkId } },
   const hasFallen = (fabric.links.get(event.data.link)?.state ?? 'down') === 'down';
   const isFree = wasBlockedOut && hasFallen && endsOf(key).every((end) => !fabric.links.holder(end));
   return isFree ? reopen(linkCase, 'The link that held its port is gone', context) : { state: linkCase };
+}
+
+function describeSilence({ from, cause }: Data<'link.silent'>): string {
+  return `Frames from ${portKey(from)} no longer arrive. ${cause ?? 'A strand or an optic may have failed, or spanning tree holds a port'}`;
 }
 
 const linksOnSwitch = ({ data }: { data: { dpid: string } }, { links }: FabricView): LinkId[] => links.idsOn(data.dpid);
@@ -109,14 +116,34 @@ export const arbiter: Decider<LinkCase> = {
     'link.silent': {
       keys: byLink,
       decide: ifIntact((linkCase, { data }, context) =>
-        withdraw(linkCase, { code: 'silent', message: `Frames from ${portKey(data.from)} no longer arrive` }, context),
+        withdraw(linkCase, { code: 'silent', message: describeSilence(data) }, context),
       ),
     },
     // Its own decision also catches a port that fell before the fabric knew of the link.
     'link.decided': { keys: byLinkAndRivals, decide: ifIntact(succeedIncumbent) },
     'link.forgotten': { keys: byLinkAndRivals, decide: ifIntact(succeedIncumbent) },
 
-    'policy.set': { keys: everyLink, decide: ifIntact(reconsider) },
+    'abilities.learned': {
+      keys: linksOnSwitch,
+      decide: ifIntact((linkCase, _event, context) => {
+        // Not while a retry is under way, which has the news already.
+        const { state, required, verdicts } = linkCase.decision;
+        const isWaiting = state === 'held' && weigh(required, verdicts).state === 'held';
+        return isWaiting ? retry({ ...linkCase, holds: 0 }, context) : { state: linkCase };
+      }),
+    },
+
+    'policy.set': {
+      keys: everyLink,
+      decide(linkCase, event, context) {
+        const record = context.fabric.links.get(context.key);
+        const inherited =
+          record && context.fabric.rules?.upgradedBy === event.id
+            ? caseFrom(record, context.fabric, event.at)
+            : undefined;
+        return ifIntact(reconsider)(linkCase ?? inherited, event, context);
+      },
+    },
     'inventory.committed': { keys: everyLink, decide: ifIntact(reconsider) },
     'operator.acted': {
       keys: byLink,

@@ -1,21 +1,33 @@
 import { COMMAND_LIFETIME_MS, isSatisfied, RULES_VERSION, type Context, type Step } from '@linkvet/decider';
-import { deriveId, otherEnd, runsUnder, type Data, type Draft, type Verdict, type Verifier } from '@linkvet/events';
+import {
+  deriveId,
+  otherEnd,
+  runsUnder,
+  type Data,
+  type Draft,
+  type Provenance,
+  type Verdict,
+  type Verifier,
+} from '@linkvet/events';
 import { markEnds, MEMORY_MS, publish, type Decision, type LinkCase } from './link-case.ts';
 import { requiredVerifiers, weigh } from './policy.ts';
-import { hold, rule } from './rulings.ts';
+import { provenanceOf } from './provenance.ts';
+import { hold, rule, VERDICT_DEADLINE_MS } from './rulings.ts';
 
-/** A verifier that has not answered by then is taken to be away, and the link is held until it does. */
-const VERDICT_DEADLINE_MS = 60_000;
+function requiredFor({ decision, doubts }: LinkCase, { fabric: { policy } }: Context): Verifier[] {
+  const { provenance, carrierKept } = decision;
+  const required = requiredVerifiers(policy, { listed: provenance === 'listed', carrierKept, provenance });
+  // The operator knew of the inventory when approving.
+  if (provenance === 'approved') return required.filter((verifier) => verifier !== 'known-links');
+  const doubting = provenance === 'listed' ? [] : doubts.map(({ verifier }) => verifier);
+  return [...new Set([...required, ...doubting.filter((verifier) => runsUnder(policy, verifier))])];
+}
 
-function requiredFor(
-  { decision, listing }: Pick<LinkCase, 'listing'> & { decision: Partial<Decision> },
-  { fabric }: Context,
-): Verifier[] {
-  const required = requiredVerifiers(fabric.policy, {
-    listed: listing === 'listed',
-    carrierKept: decision.carrierKept ?? false,
-  });
-  return decision.basis === 'operator' ? required.filter((verifier) => verifier !== 'known-links') : required;
+/** The inventory can come to list a link, or stop doing so. Otherwise a link keeps the case that it has. */
+export function presentProvenance({ decision }: LinkCase, { key, fabric }: Context): Provenance {
+  const now = provenanceOf(key, decision.openedAt, fabric);
+  const { provenance = now } = decision;
+  return now === 'listed' || provenance === 'listed' ? now : provenance;
 }
 
 function announce(linkCase: LinkCase, change: Partial<Decision>, context: Context): Step<LinkCase> {
@@ -41,34 +53,47 @@ export function openAttempt(
     blame: [],
     numbers: { epoch, ageMs },
   };
-  const { carrierKept = false, basis = null } = earlier?.decision ?? {};
-  const { wasVerified = false, rejections = 0 } = earlier ?? {};
-  const listing = fabric.inventory.listing(link).status;
+  const provenance = provenanceOf(link, sighting.issuedAt ?? cause.at - ageMs, fabric);
+  const before = provenance === 'new' || provenance === 'found-in-place' ? undefined : earlier?.decision;
+  const carrierKept = before?.carrierKept ?? false;
+  const { wasVerified = false, rejections = 0, doubts = [] } = earlier ?? {};
   const decision: Decision = {
     link,
     attempt: cause.trace,
     state: 'pending',
     code: carrierKept ? 'reconnected' : 'sighted',
     message: carrierKept ? 'Its switch is back, and it kept its carrier' : 'Checks are running',
-    basis: carrierKept ? basis : null,
+    basis: provenance === 'approved' ? 'operator' : carrierKept ? (before?.basis ?? null) : null,
     openedAt: cause.at,
     entered,
-    required: requiredFor({ decision: { carrierKept, basis: carrierKept ? basis : null }, listing }, context),
+    required: [],
     verdicts: [authentic],
     reasons: [],
     carrierKept,
+    // Nothing has happened to a link that lost only its switch's connection, so it keeps its case.
+    provenance:
+      (carrierKept && provenance === 'returning' && before?.provenance !== 'listed' && before?.provenance) ||
+      provenance,
+    flapped: before?.flapped ?? false,
     rulesVersion: RULES_VERSION,
   };
-  const marks = markEnds(link, fabric);
-  return announce(
-    { decision, marks, listing, wasVerified, rejections, holds: 0, reopened: false, accused: [] },
-    {},
-    context,
-  );
+  const [marks, listing] = [markEnds(link, fabric), fabric.inventory.listing(link).status];
+  const linkCase = {
+    decision,
+    marks,
+    listing,
+    wasVerified,
+    rejections,
+    holds: 0,
+    reopened: false,
+    accused: [],
+    doubts,
+  };
+  return announce(linkCase, { required: requiredFor(linkCase, context) }, context);
 }
 
-function nextAttempt({ key, cause }: Context): Pick<Decision, 'attempt' | 'openedAt'> {
-  return { attempt: deriveId(`${cause.id} ${key}`), openedAt: cause.at };
+function nextAttempt({ key, cause }: Context): Pick<Decision, 'attempt' | 'openedAt' | 'flapAsked'> {
+  return { attempt: deriveId(`${cause.id} ${key}`), openedAt: cause.at, flapAsked: undefined };
 }
 
 /** Asks again for what a pending or held link still lacks. What it has passed, it keeps. */
@@ -76,20 +101,35 @@ export function retry(linkCase: LinkCase, context: Context): Step<LinkCase> {
   const verdicts = linkCase.decision.verdicts.filter(
     (verdict) => verdict.outcome === 'pass' && verdict.verifier !== 'known-links',
   );
-  return announce(linkCase, { ...nextAttempt(context), required: requiredFor(linkCase, context), verdicts }, context);
+  const provenance = presentProvenance(linkCase, context);
+  const required = requiredFor({ ...linkCase, decision: { ...linkCase.decision, provenance } }, context);
+  return announce(linkCase, { ...nextAttempt(context), provenance, required, verdicts }, context);
 }
 
-/** Checks a verified link again while it stays in service. It is never flapped, so `correlation` stands in. */
+/** Checks a verified link again while it stays in service. It is not flapped, so `correlation` stands in. */
 export function recheckInService(linkCase: LinkCase, message: string, context: Context): Step<LinkCase> {
   const { policy } = context.fabric;
   const listed = linkCase.listing === 'listed';
-  const required = requiredVerifiers(policy, { listed, carrierKept: false }).filter((each) => each !== 'port-flap');
+  const required = requiredVerifiers(policy, { listed, carrierKept: false }).filter(
+    (each) => each !== 'port-flap' && each !== 'port-history',
+  );
   if (!listed && runsUnder(policy, 'correlation') && !required.includes('correlation')) required.push('correlation');
   const verdicts = linkCase.decision.verdicts.filter(
     (verdict) => isSatisfied(verdict) && (verdict.verifier === 'hmac' || verdict.verifier === 'port-flap'),
   );
   const basis = listed ? 'inventory' : 'checks';
-  return publish(linkCase, { ...nextAttempt(context), code: 'recheck', message, basis, required, verdicts }, null);
+  const attempt = nextAttempt(context);
+  const change = { ...attempt, code: 'recheck', message, basis, required, verdicts } as const;
+  return publish({ ...linkCase, rechecked: attempt.attempt }, change, null);
+}
+
+/** Takes a link out of service for one flap. What else it has passed, it keeps. */
+export function proveByFlap(linkCase: LinkCase, message: string, context: Context): Step<LinkCase> {
+  const { decision } = linkCase;
+  const required = [...new Set<Verifier>([...decision.required, 'port-flap'])];
+  const verdicts = decision.verdicts.filter((verdict) => isSatisfied(verdict) && verdict.verifier !== 'port-flap');
+  const change = { ...nextAttempt(context), flapAsked: true, code: 'recheck', message, required, verdicts };
+  return announce({ ...linkCase, holds: 0 }, { ...change, state: 'pending', reasons: [], carrierKept: false }, context);
 }
 
 /** Looks for a fallen link now, without waiting for a sweep. */

@@ -1,6 +1,6 @@
-import { RULES_VERSION, type Step } from '@linkvet/decider';
-import { endsOf, type Data, type Draft, type LinkId } from '@linkvet/events';
-import type { FabricView, Listing } from '@linkvet/fabric';
+import { RULES_VERSION, verdictOf, type Step } from '@linkvet/decider';
+import { endsOf, type Data, type Draft, type LinkId, type Verifier } from '@linkvet/events';
+import type { FabricView, LinkRecord, Listing } from '@linkvet/fabric';
 
 /** How long a fallen link stays listed once nothing more is due for it. */
 export const MEMORY_MS = 7 * 24 * 3_600_000;
@@ -27,6 +27,10 @@ export interface LinkCase {
   reopened: boolean;
   /** The ends that have had an alert in this attempt, by `portKey`. */
   accused: string[];
+  /** The doubts that have had an alert since it was last verified. Their verifiers are required until it is again. */
+  doubts: { verifier: Verifier; code: string }[];
+  /** The attempt that an operator asked for. */
+  rechecked?: string;
   wakeAt?: number | null;
 }
 
@@ -35,6 +39,31 @@ export function markEnds(link: LinkId, { switches }: FabricView): EndMark[] {
     session: switches.get(end.dpid)?.session ?? '',
     losses: switches.port(end)?.losses ?? 0,
   }));
+}
+
+/** A link that was decided under earlier rules, from what the log says of it. */
+export function caseFrom(record: LinkRecord, fabric: FabricView, now: number): LinkCase {
+  const { link, attempt, state, code, message, basis, openedAt, entered, required, verdicts, reasons } = record;
+  const { carrierKept, provenance, flapped, rulesVersion } = record;
+  const [ends, isTrusted] = [endsOf(link), state === 'verified' || carrierKept];
+  return {
+    decision: {
+      ...{ link, attempt, state, code, message, basis, openedAt, entered, required, verdicts, reasons, carrierKept },
+      ...{ provenance, flapped: flapped ?? verdictOf(record, 'port-flap')?.outcome === 'pass', rulesVersion },
+    },
+    // A loss of carrier that no arbiter has acted on must still show.
+    marks: markEnds(link, fabric).map((mark, index) =>
+      isTrusted && ends[index] && fabric.switches.port(ends[index])?.status !== 'up' ? { ...mark, losses: -1 } : mark,
+    ),
+    listing: fabric.inventory.listing(link).status,
+    wasVerified: isTrusted || state === 'down',
+    rejections: 0,
+    holds: 0,
+    reopened: false,
+    accused: [],
+    doubts: [],
+    wakeAt: state === 'down' ? now + MEMORY_MS : null,
+  };
 }
 
 export function publish(

@@ -1,6 +1,6 @@
 import type { Context, Step } from '@linkvet/decider';
-import { endsOf, type Data } from '@linkvet/events';
-import { recheckInService, reopen, retry, search } from './attempts.ts';
+import { endsOf, runsUnder, type Data } from '@linkvet/events';
+import { proveByFlap, recheckInService, reopen, retry, search } from './attempts.ts';
 import { markEnds, publish, type LinkCase } from './link-case.ts';
 
 export function isOperatorRejected({ decision, reopened }: LinkCase): boolean {
@@ -11,12 +11,14 @@ function approve(linkCase: LinkCase, message: string, { key, fabric }: Context):
   const isFree = endsOf(key).every((end) => fabric.switches.isUp(end) && (fabric.links.holder(end) ?? key) === key);
   if (!isFree || linkCase.decision.state === 'down') return { state: linkCase };
   return publish(
-    { ...linkCase, marks: markEnds(key, fabric), wasVerified: true, rejections: 0, holds: 0 },
+    { ...linkCase, marks: markEnds(key, fabric), wasVerified: true, rejections: 0, holds: 0, doubts: [] },
     {
       state: 'verified',
       code: 'operator-approved',
       message,
       basis: 'operator',
+      provenance: linkCase.listing === 'listed' ? 'listed' : 'approved',
+      flapAsked: undefined,
       required: [],
       reasons: [],
       carrierKept: true,
@@ -48,13 +50,21 @@ function recheck(linkCase: LinkCase, message: string, context: Context): Step<Li
   }
 }
 
+function mayBeFlapped({ decision: { state, provenance } }: LinkCase, { fabric: { policy } }: Context): boolean {
+  const isOperators = provenance === 'listed' || provenance === 'approved';
+  return (
+    (state === 'verified' || state === 'held') && !isOperators && !policy.monitor && runsUnder(policy, 'port-flap')
+  );
+}
+
 export function obey(
   linkCase: LinkCase,
-  { action, actor, note }: Data<'operator.acted'>,
+  { action, actor, note, flap }: Data<'operator.acted'>,
   context: Context,
 ): Step<LinkCase> {
   const signed = (verb: string): string => `${verb} by ${actor}${note ? `: ${note}` : ''}`.slice(0, 1024);
   if (action === 'approve') return approve(linkCase, signed('Approved'), context);
   if (action === 'reject') return reject(linkCase, signed('Rejected'));
+  if (flap && mayBeFlapped(linkCase, context)) return proveByFlap(linkCase, signed('Flap asked for'), context);
   return recheck(linkCase, signed('Recheck asked for'), context);
 }

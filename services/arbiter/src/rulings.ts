@@ -1,8 +1,10 @@
-import { alert, backoffMs, type Context, type Step } from '@linkvet/decider';
+import { alert, backoffMs, isSatisfied, restsOnChecks, verdictOf, type Context, type Step } from '@linkvet/decider';
 import { endsOf, portKey, type Draft, type Port, type Reason, type Verdict } from '@linkvet/events';
-import { publish, type LinkCase } from './link-case.ts';
+import { publish, type Decision, type LinkCase } from './link-case.ts';
 import { reasonOf, weigh } from './policy.ts';
 
+/** A verifier that has not answered by then is taken to be away, and the link is held until it does. */
+export const VERDICT_DEADLINE_MS = 60_000;
 const FIRST_HOLD_MS = 2_000;
 const LONGEST_HOLD_MS = 600_000;
 
@@ -19,7 +21,7 @@ function reject(linkCase: LinkCase, failures: Verdict[], { key, fabric, cause }:
   const { blockDurationMs, blockMaxDurationMs } = fabric.policy;
   const accused = failures.flatMap(({ blame }) => blame.map(portKey));
   return publish(
-    { ...linkCase, rejections: linkCase.rejections + 1, reopened: false, wasVerified: false, accused },
+    { ...linkCase, rejections: linkCase.rejections + 1, reopened: false, wasVerified: false, accused, doubts: [] },
     { state: 'rejected', ...summarise(failures.map(reasonOf)), basis: null, carrierKept: false },
     cause.at + backoffMs(blockDurationMs, linkCase.rejections, blockMaxDurationMs),
     ...failures.flatMap((failure) => failure.blame.map((port) => accusation(key, failure, port))),
@@ -35,7 +37,7 @@ function verify(linkCase: LinkCase): Step<LinkCase> {
   const { basis: earlier, required } = linkCase.decision;
   const basis = earlier === 'operator' ? earlier : linkCase.listing === 'listed' ? 'inventory' : 'checks';
   return publish(
-    { ...linkCase, wasVerified: true, rejections: 0, holds: 0 },
+    { ...linkCase, wasVerified: true, rejections: 0, holds: 0, doubts: [] },
     {
       state: 'verified',
       code: 'checks-passed',
@@ -43,6 +45,8 @@ function verify(linkCase: LinkCase): Step<LinkCase> {
       reasons: [],
       basis,
       carrierKept: true,
+      flapped: linkCase.decision.flapped || verdictOf(linkCase.decision, 'port-flap')?.outcome === 'pass',
+      flapAsked: undefined,
     },
     null,
   );
@@ -70,20 +74,64 @@ export function rule(linkCase: LinkCase, context: Context): Step<LinkCase> {
   return state === 'held' ? hold(linkCase, against.map(reasonOf), context) : verify(linkCase);
 }
 
-export function hear(linkCase: LinkCase, verdict: Verdict, context: Context): Step<LinkCase> {
+/** People may depend on a link found in place. Unasked, only the inventory, a flap or a rival for its port rejects it. */
+function softened(verdict: Verdict, { decision, rechecked }: LinkCase): Verdict {
+  const isDecisive = ['known-links', 'port-flap', 'bidirectional'].includes(verdict.verifier);
+  const isSpared = decision.provenance === 'found-in-place' && rechecked !== decision.attempt && !isDecisive;
+  return verdict.outcome === 'fail' && isSpared
+    ? { ...verdict, outcome: 'inconclusive', blame: endsOf(decision.link) }
+    : verdict;
+}
+
+function withVerdict(linkCase: LinkCase, verdict: Verdict): LinkCase {
   const { decision } = linkCase;
-  const { key } = context;
-  if (verdict.outcome === 'fail' && decision.basis === 'operator') {
-    // The operator knew of the inventory when approving. Anything else is news, but does not overrule them.
-    if (verdict.verifier !== 'known-links' && decision.state === 'verified') {
-      const { verifier, code, message } = verdict;
-      return { state: linkCase, events: [alert(verifier, endsOf(key)[0], { code, message, link: key })] };
-    }
-    if (verdict.verifier === 'known-links') return { state: linkCase };
-  }
   const verdicts = [...decision.verdicts.filter(({ verifier }) => verifier !== verdict.verifier), verdict];
-  const heard = { ...linkCase, decision: { ...decision, verdicts } };
+  return { ...linkCase, decision: { ...decision, verdicts } };
+}
+
+function warnings(link: string, { verifier, code, message, blame }: Verdict): Draft[] {
+  return (blame.length > 0 ? blame : endsOf(link)).map((port) => alert(verifier, port, { code, message, link }));
+}
+
+/** Something speaks against the link that a fault could also explain. It is held, with one alert and no block. */
+function doubt(before: LinkCase, verdict: Verdict, context: Context): Step<LinkCase> {
+  const { verifier, code } = verdict;
+  const { decision, doubts } = withVerdict(before, verdict);
+  const isNews = !doubts.some((earlier) => earlier.verifier === verifier && earlier.code === code);
+  const required = [...new Set([...decision.required, verifier])];
+  const linkCase = {
+    ...before,
+    decision: { ...decision, required },
+    doubts: isNews ? [...doubts, { verifier, code }] : doubts,
+  };
+  const step = decision.state === 'verified' ? hold(linkCase, [reasonOf(verdict)], context) : rule(linkCase, context);
+  return { state: step.state, events: [...(step.events ?? []), ...(isNews ? warnings(context.key, verdict) : [])] };
+}
+
+export function hear(linkCase: LinkCase, issued: Verdict, context: Context): Step<LinkCase> {
+  const { decision } = linkCase;
+  const { key, fabric, cause } = context;
+  const verdict = softened(issued, linkCase);
+  const isDoubt = verdict.outcome === 'inconclusive' && verdict.blame.length > 0;
+  // The operator knew of the inventory when approving. Anything else is news, but does not overrule them.
+  if (decision.basis === 'operator' && verdict.verifier === 'known-links') return { state: linkCase };
+  const isOverruled =
+    verdict.outcome === 'fail' ? decision.basis === 'operator' : isDoubt && !restsOnChecks(decision, fabric);
+  if (decision.state === 'verified' && isOverruled) return { state: linkCase, events: warnings(key, verdict) };
+
+  if (isDoubt) return doubt(linkCase, verdict, context);
+  const heard = withVerdict(linkCase, verdict);
   if (verdict.outcome === 'fail') return reject(heard, [verdict], context);
-  const matters = decision.state !== 'verified' && decision.required.includes(verdict.verifier);
-  return matters ? rule(heard, context) : { state: heard };
+  if (decision.state === 'verified' || !decision.required.includes(verdict.verifier)) return { state: heard };
+  const ruled = rule(heard, context);
+  const earlier = verdictOf(decision, verdict.verifier);
+  // What held the link has cleared, and the checks that waited for that now run.
+  const hasCleared = decision.state === 'held' && earlier && !isSatisfied(earlier) && !ruled.events;
+  const resumed = {
+    state: 'pending',
+    code: 'sighted',
+    message: 'Checks are running',
+    reasons: [],
+  } satisfies Partial<Decision>;
+  return hasCleared ? publish(heard, resumed, cause.at + VERDICT_DEADLINE_MS) : ruled;
 }

@@ -14,8 +14,9 @@ export function entry<Shape extends z.ZodRawShape>(
   sources: readonly Service[],
   summary: string,
   shape: Shape,
+  version = 1,
 ): CatalogueEntry<z.ZodObject<Shape>> {
-  return { summary, sources, version: 1, schema: z.object(shape) };
+  return { summary, sources, version, schema: z.object(shape) };
 }
 
 export const idSchema = z.string().regex(/^[0-9a-f]{32}$/);
@@ -23,6 +24,9 @@ export const text = z.string().max(2048);
 export const code = z.string().regex(/^[a-z][a-z0-9-]{0,63}$/);
 export const count = z.int().min(0);
 export const time = z.number().describe('Milliseconds since 1970 on the clock of the bus');
+
+export const trouble = text.nullable().describe('Why the edge could not finish; null if it did');
+export const tableSchema = z.int().min(0).max(254);
 
 export const aboutAttempt = { link: linkIdSchema, attempt: idSchema };
 export const ticket = idSchema.describe('Pairs a command with the observation that answers it');

@@ -4,13 +4,17 @@ import { dpidSchema, linkIdSchema, portNumberSchema, portSchema } from '../ports
 import { aboutAttempt, code, count, entry, text, time } from './entry.ts';
 
 export const LINK_STATES = ['pending', 'verified', 'held', 'rejected', 'down'] as const;
+export const PROVENANCES = ['listed', 'approved', 'returning', 'found-in-place', 'new'] as const;
 
 export const verdictSchema = z.object({
   verifier: z.enum(VERIFIERS),
   outcome: z.enum(['pass', 'fail', 'inconclusive', 'skipped']),
   code,
   message: text,
-  blame: z.array(portSchema).max(2).describe('Where the bad input entered'),
+  blame: z
+    .array(portSchema)
+    .max(2)
+    .describe('Where the bad input entered. Without a failure, these ports get an alert and no block'),
   numbers: z.record(z.string().max(64), z.number()),
 });
 
@@ -23,6 +27,7 @@ export const judgements = {
     entered: portSchema,
     epoch: count,
     ageMs: z.number(),
+    issuedAt: time.optional().describe('When the frame was sent'),
   }),
   'frame.refused': entry(['hmac'], 'A frame in the format of linkvet proves nothing', {
     entered: portSchema,
@@ -35,11 +40,23 @@ export const judgements = {
     systemName: text.nullable(),
   }),
   'key.rotated': entry(['hmac'], 'Frames are signed under a new epoch from now on', { epoch: count }),
-  'latency.measured': entry(['latency'], 'The figure that stands for a link in the baseline of its class', {
+  'latency.measured': entry(['latency'], 'The figure that stands for a link: its round trip is no longer than this', {
     link: linkIdSchema,
     latencyClass: text,
     bounceUs: z.number(),
-    settled: z.boolean().describe('Measured while the network was quiet'),
+    settled: z.boolean().describe('Load cannot have raised it much, so it may count in the baseline'),
+  }),
+  'baseline.set': entry(['latency'], 'What a round trip takes on the links of a latency class', {
+    latencyClass: text,
+    links: count.describe('How many it was drawn from'),
+    medianUs: z.number(),
+    fenceUs: z.number().describe('A link above this is slower than its class'),
+    references: z.array(linkIdSchema).max(8).describe('Links of the class to time beside a slow one'),
+  }),
+  'hosts.found': entry(['port-history'], 'These ports serve hosts, for as long as they keep carrier and have no link', {
+    dpid: dpidSchema,
+    ports: z.array(portNumberSchema),
+    since: time,
   }),
   'switch.audited': entry(['flow-audit'], 'Whether discovery frames can slip through a switch', {
     dpid: dpidSchema,
@@ -47,10 +64,15 @@ export const judgements = {
     code,
     message: text,
   }),
-  'verdict.issued': entry(VERIFIERS, 'One verifier judged one attempt at a link', {
-    ...aboutAttempt,
-    ...verdictSchema.shape,
-  }),
+  'verdict.issued': entry(
+    VERIFIERS,
+    'One verifier judged one attempt at a link',
+    {
+      ...aboutAttempt,
+      ...verdictSchema.shape,
+    },
+    2,
+  ),
   'alert.raised': entry([...VERIFIERS, 'arbiter', 'enforcer'], 'Something that an operator should know', {
     verifier: text,
     dpid: dpidSchema,
@@ -60,20 +82,28 @@ export const judgements = {
     message: text,
     offence: z.enum(['flood', 'forgery', 'fake-link']).nullable().describe('What the enforcer may block the port for'),
   }),
-  'link.decided': entry(['arbiter'], 'The state of a link, and the checks that its current attempt needs', {
-    ...aboutAttempt,
-    state: z.enum(LINK_STATES),
-    code,
-    message: text,
-    basis: z.enum(['checks', 'inventory', 'operator']).nullable().describe('What trust in the link rests on'),
-    openedAt: time,
-    entered: portSchema.describe('Where the frame that opened the attempt arrived'),
-    required: z.array(z.enum(VERIFIERS)),
-    verdicts: z.array(verdictSchema),
-    reasons: z.array(reasonSchema).describe('What keeps the link from being verified'),
-    carrierKept: z.boolean().describe('The link was verified, and has not lost carrier since'),
-    rulesVersion: count,
-  }),
+  'link.decided': entry(
+    ['arbiter'],
+    'The state of a link, and the checks that its current attempt needs',
+    {
+      ...aboutAttempt,
+      state: z.enum(LINK_STATES),
+      code,
+      message: text,
+      basis: z.enum(['checks', 'inventory', 'operator']).nullable().describe('What trust in the link rests on'),
+      openedAt: time,
+      entered: portSchema.describe('Where the frame that opened the attempt arrived'),
+      required: z.array(z.enum(VERIFIERS)),
+      verdicts: z.array(verdictSchema),
+      reasons: z.array(reasonSchema).describe('What keeps the link from being verified'),
+      carrierKept: z.boolean().describe('The link was verified, and has not lost carrier since'),
+      provenance: z.enum(PROVENANCES).optional().describe('How it came, which decides what it needs'),
+      flapped: z.boolean().optional().describe('It has followed a flap'),
+      flapAsked: z.boolean().optional().describe('An operator asked for a flap in this attempt'),
+      rulesVersion: count,
+    },
+    2,
+  ),
   'link.reopened': entry(['arbiter'], 'A rejected link may try again', { link: linkIdSchema, message: text }),
   'link.forgotten': entry(['arbiter'], 'A link that is not trusted is gone, and no longer listed', {
     link: linkIdSchema,
@@ -82,5 +112,6 @@ export const judgements = {
 };
 
 export type LinkState = (typeof LINK_STATES)[number];
+export type Provenance = (typeof PROVENANCES)[number];
 export type Verdict = z.infer<typeof verdictSchema>;
 export type Reason = z.infer<typeof reasonSchema>;

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { dpidSchema, linkIdSchema, portNumberSchema, portSchema } from '../ports.ts';
 import { blockSchema } from '../rules.ts';
-import { aboutAttempt, code, count, entry, text, ticket, time } from './entry.ts';
+import { abilitiesSchema } from './abilities.ts';
+import { aboutAttempt, code, count, entry, text, ticket, time, trouble } from './entry.ts';
 
 const edge = ['edge'] as const;
 
@@ -43,7 +44,24 @@ const outrankingRule = z.object({
   actions: z.array(text).max(16).describe('controller, output:PORT, group:ID, goto:TABLE, experimenter or other'),
 });
 
-const trouble = text.nullable().describe('Why the edge could not finish; null if it did');
+const timedRun = z.object({
+  link: linkIdSchema,
+  from: portSchema,
+  bounces: count.describe('Round trips in each train'),
+  trainsUs: z
+    .array(z.number().nullable())
+    .max(16)
+    .describe('From Packet-Out to Packet-In; null if it did not return whole'),
+  controlUs: z
+    .array(z.number().nullable())
+    .max(17)
+    .describe('The same for frames that never left the switch, sent in between'),
+  duplicated: z.boolean().describe('A train came back more than once'),
+});
+
+const flow = z.object({ packetsPerSecond: z.number(), bytesPerSecond: z.number() });
+const traffic = z.object({ sent: flow, received: flow });
+const silenceCause = text.optional().describe('What the switches show to be the cause, if anything');
 
 /** What the edge sees. It reports and measures; it draws no conclusion. */
 export const observations = {
@@ -61,6 +79,10 @@ export const observations = {
       tls: z.boolean(),
     }),
     ports: z.array(portReport),
+  }),
+  'abilities.learned': entry(edge, 'What a switch can do, when it connects and whenever that changes', {
+    dpid: dpidSchema,
+    ...abilitiesSchema.shape,
   }),
   'switch.disconnected': entry(edge, 'A switch, or the edge that held it, went away', {
     dpid: dpidSchema,
@@ -98,24 +120,50 @@ export const observations = {
     sent: count,
     trouble,
     returned: z.boolean().describe('Frames in the other direction did arrive'),
+    cause: silenceCause,
   }),
   'link.silent': entry(edge, 'A known link stopped carrying frames although its switches answer', {
     link: linkIdSchema,
     from: portSchema,
     sent: count,
+    cause: silenceCause,
+  }),
+  'ports.unanswered': entry(edge, 'Discovery frames left these ports, by their counters, and none came in', {
+    dpid: dpidSchema,
+    ports: z.array(portNumberSchema),
+    since: time,
+    until: time,
   }),
   'transit.shifted': entry(edge, 'Discovery frames took longer than before to cross a link', {
     link: linkIdSchema,
     usualUs: z.array(z.number()).max(64),
     recentUs: z.array(z.number()).max(64),
   }),
-  'probe.observed': entry(edge, 'Probes bounced between the two ports of a link', {
+  'probe.observed': entry(edge, 'Under rules 1 and 2: probes bounced between the two ports of a link', {
     ...aboutAttempt,
     ticket,
     trouble,
     run: probeRun,
     reference: probeRun.nullable().describe('A trusted link, probed in turn with this one'),
     discoveryCrosses: z.boolean().nullable().describe('Only tried when no probe came back'),
+  }),
+  'timing.observed': entry(edge, 'Probes bounced between the two ports of a link', {
+    ...aboutAttempt,
+    ticket,
+    trouble,
+    run: timedRun,
+    reference: timedRun.nullable(),
+    quiet: z.boolean().describe('linkvet loaded the switches with nothing else meanwhile'),
+    otherBytes: z
+      .number()
+      .nullable()
+      .describe('What the first end has counted besides the frames of linkvet, if asked'),
+  }),
+  'traffic.observed': entry(edge, 'What the two ports of a link counted, besides the frames of linkvet', {
+    ...aboutAttempt,
+    ticket,
+    trouble,
+    ends: z.array(traffic).length(2).nullable(),
   }),
   'port.shutting': entry(edge, 'The edge is about to shut a port, and owes it a restore', {
     ...aboutAttempt,
@@ -127,7 +175,8 @@ export const observations = {
     ticket,
     trouble,
     shut: portSchema.nullable(),
-    packetsPerSecond: z.number().nullable().describe('Traffic found on the link beforehand'),
+    cannotShut: portSchema.optional().describe('Its switch refused to shut this port, or did not take it down'),
+    packetsPerSecond: z.number().nullable().describe('Under rules 1 and 2: traffic found on the link beforehand'),
     answerMs: z.number().describe('How long the switch took to confirm the shut or the restore, at most'),
     farDownMs: z.number().nullable().describe('From the shut until the far end lost carrier; null if it kept it'),
     farStayedDown: z.boolean().describe('Until the restore'),
@@ -140,6 +189,7 @@ export const observations = {
     trouble,
     from: portSchema,
     sent: z.array(count).max(256),
+    lengthsMs: z.array(z.number()).max(256).optional().describe('How long each sample took'),
     received: z.array(z.object({ port: portNumberSchema, packets: z.array(count).max(256) })).max(512),
   }),
   'flows.seen': entry(edge, 'The rules of others that rank with or above those of linkvet', {
@@ -169,5 +219,7 @@ export const observations = {
 export type PortReport = z.infer<typeof portReport>;
 export type PortStatus = PortReport['status'];
 export type Train = z.infer<typeof train>;
+export type TimedRun = z.infer<typeof timedRun>;
+export type PortTraffic = z.infer<typeof traffic>;
 export type ProbeRun = z.infer<typeof probeRun>;
 export type OutrankingRule = z.infer<typeof outrankingRule>;

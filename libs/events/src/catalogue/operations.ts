@@ -20,7 +20,16 @@ const actor = text.describe('Who did it');
 
 /** What operators and the passing of time bring about. */
 export const operations = {
-  'policy.set': entry(['api'], 'The policy from now on', { policy: policySchema, actor }),
+  'policy.set': entry(
+    ['api'],
+    'The policy from now on',
+    {
+      policy: policySchema,
+      actor,
+      rulesVersion: count.optional().describe('The rules from now on. Version 1 of this event stands for rules 1 or 2'),
+    },
+    2,
+  ),
   'inventory.staged': entry(['api', 'recorder'], 'One part of an inventory, without effect until it is committed', {
     import: idSchema,
     switches: z.array(z.object({ name, dpid: dpidSchema })).max(INVENTORY_PART_SIZE),
@@ -36,6 +45,7 @@ export const operations = {
     link: linkIdSchema,
     actor,
     note: text.nullable(),
+    flap: z.boolean().optional().describe('A recheck may flap the link, even if it is in use'),
   }),
   'unblock.requested': entry(['api'], 'An operator lifted the block on a port', { blocked: portSchema, actor }),
   'rotation.requested': entry(['api'], 'An operator asked for a new key', { actor }),

@@ -1,0 +1,42 @@
+// A train takes T = C + n R + Q: the control channel once, n round trips, and queueing, which is never negative.
+// Frames that never leave the switch sample C. So R lies between two bounds, which close in as n grows.
+import type { TimedRun } from '@linkvet/events';
+
+/** With fewer samples, nothing is taken off for the control channel. */
+const CALIBRATING_SAMPLES = 4;
+
+/** The round trip of one train, its queueing included. */
+export interface Bounds {
+  lowUs: number;
+  highUs: number;
+}
+
+export interface Timed {
+  /** Null for a train that did not return. */
+  trains: (Bounds | null)[];
+  /** The most that the control channel took. */
+  controlUs: number;
+  /** How far apart the bounds of a train of one bounce are. */
+  uncertaintyUs: number;
+}
+
+/** `knownDelayUs` is the least that the switch was found to take. No host can raise that by flooding its own port. */
+export function readRun({ bounces, trainsUs, controlUs }: TimedRun, knownDelayUs = Infinity): Timed {
+  const samples = controlUs.filter((us) => us !== null);
+  const [least, most] = [Math.min(...samples), Math.max(...samples, 0)];
+  // As far below the fastest sample as the slowest is above it.
+  const floorUs = samples.length < CALIBRATING_SAMPLES ? 0 : Math.max(Math.min(2 * least - most, knownDelayUs), 0);
+  const ceilingUs = samples.length === 0 ? Infinity : most;
+  const perBounce = (us: number): number => Math.round(Math.max(us, 0) / bounces);
+  const trains = trainsUs.map((us) =>
+    // A train that beat the floor shows the floor to be wrong.
+    us === null ? null : { lowUs: perBounce(us - ceilingUs), highUs: perBounce(us > floorUs ? us - floorUs : us) },
+  );
+  return { trains, controlUs: most, uncertaintyUs: most - floorUs };
+}
+
+/** Queueing only adds, so the lowest upper bound is the best figure for a link. */
+export function bestUs({ trains }: Timed): number | null {
+  const highs = trains.flatMap((train) => train?.highUs ?? []);
+  return highs.length > 0 ? Math.min(...highs) : null;
+}

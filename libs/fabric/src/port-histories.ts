@@ -1,0 +1,202 @@
+import { endsOf, otherEnd, portKey, type Data, type Event, type LinkId, type Port } from '@linkvet/events';
+import type { LinkRecord } from './links.ts';
+import type { Switches } from './switches.ts';
+
+export interface Period {
+  from: number;
+  /** Null while it lasts. */
+  to: number | null;
+}
+
+/** The port that was last seen both ways at the far end. */
+export interface Peer extends Port {
+  name: string;
+  /** What the link between the two has earned. */
+  standing: 'approved' | 'verified' | 'found-in-place' | 'none';
+  /** The link was verified, and this port has had carrier ever since. */
+  keptCarrier: boolean;
+}
+
+export interface PortHistory {
+  /** Since when it has had carrier without a break, and without a peer. */
+  unclaimedSince?: number;
+  /** When frames were first known to have left it in that time without an answer. */
+  unansweredAt?: number;
+  peer?: Peer;
+  servedHosts?: Period[];
+  flappedAt?: number[];
+}
+
+export interface PortHistoriesSnapshot {
+  metAt: [dpid: string, at: number][];
+  ports: [portKey: string, PortHistory][];
+}
+
+const PERIODS_KEPT = 6;
+const FLAPS_KEPT = 32;
+const NO_HISTORY: PortHistory = {};
+
+/** The closest two are joined rather than the oldest dropped, so that a host cannot flush the memory. */
+function withPeriod(periods: readonly Period[], from: number): Period[] {
+  const all = [...periods, { from, to: null }];
+  if (all.length <= PERIODS_KEPT) return all;
+  const gaps = periods.map(({ to }, index) => (all[index + 1]?.from ?? from) - (to ?? from));
+  const closest = gaps.indexOf(Math.min(...gaps));
+  return all.toSpliced(closest, 2, { from: all[closest]?.from ?? from, to: all[closest + 1]?.to ?? null });
+}
+
+function standingOf({ state, basis, provenance, reasons }: Data<'link.decided'>): Peer['standing'] {
+  if (state === 'verified' || state === 'down') return basis === 'operator' ? 'approved' : 'verified';
+  // The inventory says nothing of how a link came, and may change its mind.
+  const isIntact = state !== 'rejected' || reasons.every(({ verifier }) => verifier === 'known-links');
+  return isIntact && provenance === 'found-in-place' ? provenance : 'none';
+}
+
+/** What has been at each port. It outlasts loss of carrier, restarts and the records of links. */
+export class PortHistories {
+  private readonly switches: Pick<Switches, 'get' | 'port' | 'all'>;
+  private readonly byPort: Map<string, PortHistory>;
+  private readonly met: Map<string, number>;
+
+  constructor(switches: Pick<Switches, 'get' | 'port' | 'all'>, snapshot?: PortHistoriesSnapshot) {
+    this.switches = switches;
+    this.byPort = new Map(snapshot?.ports);
+    this.met = new Map(snapshot?.metAt);
+  }
+
+  of(port: Port): Readonly<PortHistory> {
+    return this.byPort.get(portKey(port)) ?? NO_HISTORY;
+  }
+
+  /** When linkvet first met a switch. */
+  metAt(dpid: string): number | undefined {
+    return this.met.get(dpid);
+  }
+
+  /** The peer of `end`, if that is the other end of `link`. An interface keeps its name when ports are renumbered. */
+  peerOver(link: LinkId, end: Port): Readonly<Peer> | undefined {
+    const [{ peer }, far] = [this.of(end), otherEnd(link, end)];
+    if (peer?.dpid !== far.dpid) return undefined;
+    return peer.port === far.port || (peer.name !== '' && peer.name === this.switches.port(far)?.name)
+      ? peer
+      : undefined;
+  }
+
+  /** Before the switch's record takes the event. */
+  connect({ data: { dpid, ports }, at }: Event<'switch.connected'>): void {
+    if (!this.met.has(dpid)) this.met.set(dpid, at);
+    this.endHostPeriodsOn(dpid, at);
+    const earlier = Object.values(this.switches.get(dpid)?.ports ?? {}).map((record) => ({
+      ...record,
+      history: this.of({ dpid, port: record.port }),
+    }));
+    const [byNumber, byName] = [new Map(earlier.map((each) => [each.port, each])), uniquelyNamed(earlier)];
+    const present = uniquelyNamed(ports);
+    for (const { port, name, status } of ports) {
+      const numbered = byNumber.get(port);
+      const hasMoved = numbered && numbered.name !== name && present.has(numbered.name);
+      const before = (present.has(name) ? byName.get(name) : undefined) ?? (hasMoved ? undefined : numbered);
+      byNumber.delete(port);
+      this.byPort.set(portKey({ dpid, port }), before?.history ?? NO_HISTORY);
+      this.changeCarrier({ dpid, port }, before?.status === 'up', status === 'up', at);
+    }
+    for (const { port, status } of byNumber.values()) this.changeCarrier({ dpid, port }, status === 'up', false, at);
+  }
+
+  /** Before the switch's record takes the event. */
+  changePort({ data, at }: Event<'port.changed'>): void {
+    this.changeCarrier(data, this.switches.port(data)?.status === 'up', data.status === 'up', at);
+  }
+
+  /** Nobody is looking any more. */
+  endHostPeriodsOn(dpid: string, at: number): void {
+    for (const { port } of Object.values(this.switches.get(dpid)?.ports ?? {})) this.endHostPeriod({ dpid, port }, at);
+  }
+
+  endHostPeriod(port: Port, at: number): void {
+    const { servedHosts = [] } = this.of(port);
+    const last = servedHosts.at(-1);
+    if (last?.to === null) this.amend(port, { servedHosts: servedHosts.with(-1, { from: last.from, to: at }) });
+  }
+
+  noteUnanswered({ dpid, ports, until }: Data<'ports.unanswered'>): void {
+    for (const port of ports)
+      if (this.of({ dpid, port }).unansweredAt === undefined) this.amend({ dpid, port }, { unansweredAt: until });
+  }
+
+  noteHosts({ dpid, ports, since }: Data<'hosts.found'>): void {
+    for (const port of ports) {
+      const { servedHosts = [], peer } = this.of({ dpid, port });
+      if (servedHosts.at(-1)?.to === null) continue;
+      // A peer whose switch was away, as in a reboot, could not have answered.
+      const far = peer && this.switches.get(peer.dpid);
+      const wasPeerAway = far && (!far.connected || far.changedAt > since);
+      this.amend({ dpid, port }, { servedHosts: withPeriod(servedHosts, since), peer: wasPeerAway ? peer : undefined });
+    }
+  }
+
+  noteFlap({ data, at }: Event<'port.shutting'>): void {
+    for (const end of endsOf(data.link))
+      this.amend(end, { flappedAt: [...(this.of(end).flappedAt ?? []), at].slice(-FLAPS_KEPT) });
+  }
+
+  /** `isTwoWay`: the link has had its ports to itself. */
+  decide(decision: Data<'link.decided'>, isTwoWay: boolean): void {
+    const { link, state } = decision;
+    if (state === 'pending' || state === 'down') return;
+    for (const end of endsOf(link)) {
+      const isSamePeer = this.peerOver(link, end) !== undefined;
+      if (state === 'verified' || (state === 'rejected' && isSamePeer) || (isTwoWay && !isSamePeer))
+        this.notePeer(end, decision);
+    }
+  }
+
+  /** Rules 1 and 2 kept no history, so it starts from what they knew, as if linkvet met each switch now. */
+  startFrom(links: readonly Readonly<LinkRecord>[], at: number): void {
+    this.byPort.clear();
+    for (const { dpid, ports } of this.switches.all()) {
+      this.met.set(dpid, at);
+      for (const { port, status } of Object.values(ports))
+        this.changeCarrier({ dpid, port }, false, status === 'up', at);
+    }
+    const decided = links.filter(({ state }) => state !== 'pending' && state !== 'held');
+    const rank = ({ state, carrierKept }: LinkRecord): number => Number(state === 'verified' || carrierKept);
+    // Where links share a port, the one that is trusted, or else the latest, has the last word.
+    for (const link of decided.sort((a, b) => rank(a) - rank(b) || a.since - b.since || (a.link < b.link ? -1 : 1)))
+      for (const end of endsOf(link.link)) this.notePeer(end, link);
+  }
+
+  snapshot(): PortHistoriesSnapshot {
+    return { metAt: [...this.met], ports: [...this.byPort] };
+  }
+
+  private notePeer(end: Port, decision: Data<'link.decided'>): void {
+    const far = otherEnd(decision.link, end);
+    const name = this.switches.port(far)?.name ?? '';
+    const peer = { ...far, name, standing: standingOf(decision), keptCarrier: decision.carrierKept };
+    const { flappedAt, servedHosts } = this.of(end);
+    this.byPort.set(portKey(end), {
+      peer,
+      flappedAt,
+      servedHosts: decision.state === 'verified' ? undefined : servedHosts,
+    });
+  }
+
+  private changeCarrier(port: Port, wasUp: boolean, isUp: boolean, at: number): void {
+    if (wasUp === isUp) return;
+    this.endHostPeriod(port, at);
+    const { peer } = this.of(port);
+    const unclaimedSince = isUp ? at : undefined;
+    this.amend(port, { unclaimedSince, unansweredAt: undefined, peer: peer && { ...peer, keptCarrier: false } });
+  }
+
+  private amend(port: Port, change: PortHistory): void {
+    this.byPort.set(portKey(port), { ...this.of(port), ...change });
+  }
+}
+
+function uniquelyNamed<Named extends { name: string }>(ports: readonly Named[]): Map<string, Named> {
+  const named = new Map(ports.map((port) => [port.name, port]));
+  for (const port of ports) if (port.name === '' || named.get(port.name) !== port) named.delete(port.name);
+  return named;
+}

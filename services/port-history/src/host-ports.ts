@@ -1,0 +1,26 @@
+import { byDpid, type Decider } from '@linkvet/decider';
+import type { Port } from '@linkvet/events';
+import { isStanding, type FabricView } from '@linkvet/fabric';
+
+const HOST_AFTER_MS = 10_000;
+
+function mayServeHosts(port: Port, { switches, links, histories }: FabricView): boolean {
+  // A verified cable that has kept its carrier is still there, even if it has stopped working.
+  return switches.isUp(port) && !links.at(port).some(isStanding) && !histories.of(port).peer?.keptCarrier;
+}
+
+/** A port serves hosts if, for 10 s, frames left it and reached no switch. */
+export const hostPorts: Decider = {
+  name: 'port-history-hosts',
+  service: 'port-history',
+  on: {
+    'ports.unanswered': {
+      keys: byDpid,
+      decide(state, { data: { dpid, since, until, ...unanswered } }, { fabric }) {
+        const ports = unanswered.ports.filter((port) => mayServeHosts({ dpid, port }, fabric));
+        if (until - since < HOST_AFTER_MS || ports.length === 0) return { state };
+        return { state, events: [{ type: 'hosts.found', data: { dpid, ports, since } }] };
+      },
+    },
+  },
+};

@@ -1,0 +1,2 @@
+export { hostPorts } from './host-ports.ts';
+export { portHistory } from './port-history.ts';
