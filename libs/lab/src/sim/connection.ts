@@ -15,13 +15,11 @@ import {
   typeOf,
   xidOf,
   type AsyncConfig,
-  type FlowRemoved,
   type Hello,
   type Message,
-  type PacketIn,
-  type PortStatus,
   type SwitchConfig,
 } from '@linkvet/openflow';
+import type { AsyncMessage, Peer } from './peer.ts';
 import { Refusal } from './refusal.ts';
 import { carryOut } from './requests.ts';
 import type { SimSwitch } from './switch.ts';
@@ -33,8 +31,6 @@ const QUOTED_REQUEST_BYTES = 64;
 const SHED_PACKET_INS_ABOVE_BYTES = 1 << 20;
 const CLOSE_ABOVE_BYTES = 64 << 20;
 const IDLE_PROBE_MS = 5000;
-
-export type AsyncMessage = PacketIn | PortStatus | FlowRemoved;
 
 const REASON_BITS: Readonly<Record<AsyncMessage['reason'], number>> = {
   'no-match': PacketInBit.NO_MATCH,
@@ -50,8 +46,8 @@ const REASON_BITS: Readonly<Record<AsyncMessage['reason'], number>> = {
 const ASYNC_MASK_OF = { 'packet-in': 'packetIn', 'port-status': 'portStatus', 'flow-removed': 'flowRemoved' } as const;
 
 /** A switch's end of one OpenFlow connection. A console hears no asynchronous messages and meets no quirk of the channel. */
-export class Connection {
-  role: 'equal' | 'master' | 'slave' = 'equal';
+export class Connection implements Peer {
+  role: Peer['role'] = 'equal';
   config: SwitchConfig = { flags: 0, missSendLength: 128 };
   asyncConfig: AsyncConfig = {
     packetIn: { primary: PacketInBit.NO_MATCH | PacketInBit.ACTION, slave: 0 },
@@ -73,14 +69,18 @@ export class Connection {
     owner.connections.add(this);
     stream.on('data', (chunk: Buffer) => this.#read(chunk));
     stream.on('error', () => this.close()).on('close', () => this.close());
-    this.send(encode(this.#speaksOnly10 ? { type: 'hello', version: OPENFLOW_1_0 } : hello(), 0));
+    this.#send(encode(this.#speaksOnly10 ? { type: 'hello', version: OPENFLOW_1_0 } : hello(), 0));
   }
 
   get isEstablished(): boolean {
     return this.#isEstablished;
   }
 
-  wants({ type, reason }: AsyncMessage): boolean {
+  notify(message: AsyncMessage): void {
+    if (this.#wants(message)) this.#send(encode(message, 0));
+  }
+
+  #wants({ type, reason }: AsyncMessage): boolean {
     if (!this.#isController || !this.#isEstablished) return false;
     if (type === 'packet-in' && this.#stream.writableLength > SHED_PACKET_INS_ABOVE_BYTES) return false;
     const { primary, slave } = this.asyncConfig[ASYNC_MASK_OF[type]];
@@ -88,7 +88,7 @@ export class Connection {
   }
 
   /** All that is sent in one turn leaves in one write. */
-  send(raw: Buffer): void {
+  #send(raw: Buffer): void {
     if (!this.#stream.writable) return;
     if (this.#stream.writableLength > CLOSE_ABOVE_BYTES) return this.close();
     if (!this.#stream.writableCorked) {
@@ -112,7 +112,7 @@ export class Connection {
     if (this.#isProbing || !this.#isEstablished) return this.close();
     this.#isProbing = true;
     this.#idleTimer.refresh();
-    this.send(encode({ type: 'echo-request', data: Buffer.alloc(0) }, 0));
+    this.#send(encode({ type: 'echo-request', data: Buffer.alloc(0) }, 0));
   }
 
   #read(chunk: Buffer): void {
@@ -151,7 +151,7 @@ export class Connection {
     const pieces = isMultipartReply(reply)
       ? encodeInPieces(reply, xidOf(raw), pieceBytes)
       : [encode(reply, xidOf(raw))];
-    for (const piece of pieces) this.send(piece);
+    for (const piece of pieces) this.#send(piece);
   }
 
   #replyTo(raw: Buffer): Message | undefined {

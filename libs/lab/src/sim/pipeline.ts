@@ -1,22 +1,33 @@
 import { ALL_COOKIE_BITS, Port, PortConfig, type Action, type PacketIn } from '@linkvet/openflow';
-import type { Rule } from './flow-table.ts';
+import type { FlowTable, Rule } from './flow-table.ts';
+import type { GroupTable } from './group-table.ts';
 import type { Packet } from './match.ts';
+import type { MeterTable } from './meter-table.ts';
+import type { SimPort } from './port.ts';
 import { decrementTtl, popVlan, pushVlan, setField } from './rewrite.ts';
-import type { SimSwitch } from './switch.ts';
 
 /** Groups that refer to each other must not hang the lab. */
 const MAX_GROUP_VISITS = 256;
 const ACTION_SET_ORDER: readonly Action['type'][] = ['pop-vlan', 'push-vlan', 'dec-nw-ttl', 'set-field'];
 
+/** The parts of a switch that a packet meets. */
+export interface Datapath {
+  readonly flows: FlowTable;
+  readonly groups: GroupTable;
+  readonly meters: MeterTable;
+  readonly ports: ReadonlyMap<number, SimPort>;
+  sendPacketIn(frame: Buffer, origin: Pick<PacketIn, 'reason' | 'tableId' | 'cookie' | 'match'>): void;
+}
+
 /** One packet's way through one switch. */
 export class Pipeline implements Packet {
   frame: Buffer;
   readonly inPort: number;
-  readonly #switch: SimSwitch;
+  readonly #switch: Datapath;
   #rule: Rule | undefined;
   #groupVisits = 0;
 
-  constructor(through: SimSwitch, frame: Buffer, inPort: number) {
+  constructor(through: Datapath, frame: Buffer, inPort: number) {
     this.#switch = through;
     this.frame = frame;
     this.inPort = inPort;

@@ -1,9 +1,10 @@
-import { PortConfig, PortState, type PortDesc, type PortStats } from '@linkvet/openflow';
+import { PortConfig, PortState, type PortDesc, type PortStats, type PortStatus } from '@linkvet/openflow';
+import type { AdminListener } from '../backend.ts';
 import { ETHERNET_HEADER_BYTES, payloadOffset } from '../frames.ts';
+import type { Dpid } from '../port.ts';
+import type { Quirks } from '../quirks.ts';
 import { Counter, durationSince } from './counter.ts';
 import type { Attachment, Medium } from './medium.ts';
-import { Pipeline } from './pipeline.ts';
-import type { SimSwitch } from './switch.ts';
 
 const MTU_BYTES = 1500;
 const BFD_DETECT_INTERVALS = 3;
@@ -14,6 +15,16 @@ export function fitsCable(frame: Buffer): boolean {
   return frame.length >= ETHERNET_HEADER_BYTES && frame.length <= payloadOffset(frame) + MTU_BYTES;
 }
 
+/** What a port needs of its switch. */
+export interface PortOwner {
+  readonly dpid: Dpid;
+  readonly quirks: Quirks;
+  readonly passesFrames: boolean;
+  readonly onAdminChange: AdminListener;
+  forward(frame: Buffer, inPort: number): void;
+  broadcast(message: PortStatus): void;
+}
+
 export class SimPort implements Attachment {
   readonly number: number;
   readonly mac: string;
@@ -21,7 +32,7 @@ export class SimPort implements Attachment {
   isPlugged = true;
   lossShare = 0;
   bfdIntervalMs: number | undefined;
-  readonly #switch: SimSwitch;
+  readonly #switch: PortOwner;
   readonly #medium: Medium;
   readonly #name: string;
   #config = 0;
@@ -30,7 +41,7 @@ export class SimPort implements Attachment {
   #bfdTimer: NodeJS.Timeout | undefined;
   #reported = '';
 
-  constructor(owner: SimSwitch, medium: Medium, { port, name, mac }: Pick<PortDesc, 'port' | 'name' | 'mac'>) {
+  constructor(owner: PortOwner, medium: Medium, { port, name, mac }: Pick<PortDesc, 'port' | 'name' | 'mac'>) {
     this.#switch = owner;
     this.#medium = medium;
     this.number = port;
@@ -86,7 +97,7 @@ export class SimPort implements Attachment {
   receive(frame: Buffer): void {
     if (!this.hasCarrier || !this.#switch.passesFrames) return;
     this.#traffic.received.count(frame);
-    if (!(this.#config & PortConfig.NO_RECV)) new Pipeline(this.#switch, frame, this.number).runTables();
+    if (!(this.#config & PortConfig.NO_RECV)) this.#switch.forward(frame, this.number);
   }
 
   describe(): PortDesc {

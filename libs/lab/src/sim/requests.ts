@@ -1,13 +1,13 @@
 import { Capability, type Message, type RoleClaim } from '@linkvet/openflow';
 import { change } from './changes.ts';
-import type { Connection } from './connection.ts';
 import { TABLE_COUNT } from './flow-table.ts';
+import type { Peer } from './peer.ts';
 import { refuse } from './refusal.ts';
 import { report } from './reports.ts';
 import type { SimSwitch } from './switch.ts';
 
 /** Gives the reply, if the request has one. Throws a Refusal. */
-export function carryOut(request: Message, at: SimSwitch, connection: Connection): Message | undefined {
+export function carryOut(request: Message, at: SimSwitch, connection: Peer): Message | undefined {
   switch (request.type) {
     case 'hello':
     case 'echo-reply':
@@ -55,7 +55,7 @@ export function carryOut(request: Message, at: SimSwitch, connection: Connection
   }
 }
 
-function claimRole({ role, generationId }: RoleClaim, at: SimSwitch, connection: Connection): void {
+function claimRole({ role, generationId }: RoleClaim, at: SimSwitch, connection: Peer): void {
   if (typeof role === 'number') refuse('role-request-failed', 'bad-role');
   if (role === 'no-change') return;
   if (role !== 'equal') {

@@ -1,22 +1,23 @@
-import { encode, NO_BUFFER, type PacketIn } from '@linkvet/openflow';
+import { NO_BUFFER, type PacketIn } from '@linkvet/openflow';
 import type { AdminListener } from '../backend.ts';
 import type { Switch } from '../network.ts';
 import type { Dpid } from '../port.ts';
 import type { Quirks } from '../quirks.ts';
-import type { AsyncMessage, Connection } from './connection.ts';
 import { FlowTable } from './flow-table.ts';
 import { GroupTable } from './group-table.ts';
 import { MeterTable } from './meter-table.ts';
-import type { SimPort } from './port.ts';
+import type { AsyncMessage, Peer } from './peer.ts';
+import { Pipeline, type Datapath } from './pipeline.ts';
+import type { PortOwner, SimPort } from './port.ts';
 
 /** The state of one simulated switch. */
-export class SimSwitch {
+export class SimSwitch implements Datapath, PortOwner {
   readonly dpid: Dpid;
   readonly name: string;
   readonly quirks: Quirks;
   readonly onAdminChange: AdminListener;
   readonly ports = new Map<number, SimPort>();
-  readonly connections = new Set<Connection>();
+  readonly connections = new Set<Peer>();
   readonly flows = new FlowTable((message) => this.broadcast(message));
   readonly groups = new GroupTable((port) => this.ports.get(port)?.isLive ?? false);
   readonly meters = new MeterTable();
@@ -54,15 +55,16 @@ export class SimSwitch {
     if (dropsFramesAfterConnectMs) this.#dropsFramesUntilMs = performance.now() + dropsFramesAfterConnectMs;
   }
 
+  forward(frame: Buffer, inPort: number): void {
+    new Pipeline(this, frame, inPort).runTables();
+  }
+
   sendPacketIn(frame: Buffer, origin: Pick<PacketIn, 'reason' | 'tableId' | 'cookie' | 'match'>): void {
     const data = frame.subarray(0, this.quirks.packetInMaxBytes);
     this.broadcast({ type: 'packet-in', bufferId: NO_BUFFER, totalLength: frame.length, data, ...origin });
   }
 
   broadcast(message: AsyncMessage): void {
-    let raw: Buffer | undefined;
-    for (const connection of this.connections) {
-      if (connection.wants(message)) connection.send((raw ??= encode(message, 0)));
-    }
+    for (const connection of this.connections) connection.notify(message);
   }
 }
