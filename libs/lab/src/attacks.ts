@@ -26,6 +26,8 @@ const TUNNEL_PRIORITY = 100;
 export interface SpliceOptions extends Bounded {
   /** When one host's switch port is shut, the other host drops its link, as a cable would. */
   readonly mirrorCarrier?: boolean;
+  /** The hosts first drop their links for this long, so that it looks like a cable being plugged in. */
+  readonly bounceMs?: number;
 }
 
 export interface RelayOptions extends SpliceOptions {
@@ -80,7 +82,7 @@ export class Attacks {
     const { delayMs = 0, lldpOnly = false, oneWay = false } = options;
     requireBetween('delayMs', delayMs, 0, 60_000);
     const copy = (host: Host, peer: Host): Part => this.#onHosts({ kind: 'relay', host, peer, delayMs, lldpOnly });
-    return this.#activities.start(options, copy(a, b), ...(oneWay ? [] : [copy(b, a)]), ...this.#mirror(a, b, options));
+    return this.#join(a, b, options, [copy(a, b), ...(oneWay ? [] : [copy(b, a)])]);
   }
 
   /** Joins two hosts as fast as a cable would. */
@@ -89,7 +91,7 @@ export class Attacks {
       const part = await this.#backend.splice(a, b);
       return () => part().then(() => 0);
     };
-    return this.#activities.start(options, join, ...this.#mirror(a, b, options));
+    return this.#join(a, b, options, [join]);
   }
 
   /** Relays through the fabric itself, over forwarding rules that the lab installs along a shortest path. */
@@ -125,6 +127,14 @@ export class Attacks {
     await Promise.all(hosts.map((host) => this.#backend.setHostLink(host, false)));
     await sleep(downMs);
     await Promise.all(hosts.map((host) => this.#backend.setHostLink(host, true)));
+  }
+
+  async #join(a: Host, b: Host, options: SpliceOptions, parts: readonly Part[]): Promise<Activity> {
+    const start = (): Promise<Activity> => this.#activities.start(options, ...parts, ...this.#mirror(a, b, options));
+    if (options.bounceMs === undefined) return start();
+    requireBetween('bounceMs', options.bounceMs, 0, 60_000);
+    const [, activity] = await Promise.all([this.bounce([a, b], { downMs: options.bounceMs }), start()]);
+    return activity;
   }
 
   #onHosts(behaviour: Behaviour): Part {

@@ -6,10 +6,25 @@ import type { Dpid, Port } from './port.ts';
 
 export type AdminListener = (port: Port, up: boolean) => void;
 
+export type Forwarding = 'forwarding' | 'no-fwd' | 'blocked';
+
+/** The acts behind `Equipment`. */
+export interface EquipmentBackend {
+  setForwarding(port: Port, forwarding: Forwarding): void;
+  setLldpAgent(port: Port, isRunning: boolean): void;
+  mirror(trunk: Port, into: Port): void;
+  setPortLoad(port: Port, perSecond: number): void;
+  setHostLoad(host: Host, perSecond: number): void;
+  /** Calls the listener at once, and whenever the port may have changed. */
+  watchForwarding(port: Port, listener: (isForwarding: boolean) => void): void;
+  swapNumbers(one: Port, other: Port): void;
+}
+
 /** The few physical acts from which `Lab` builds every operation, so that both back ends behave alike. */
 export interface Backend {
   readonly kind: 'open-vswitch' | 'simulator';
   readonly commandPrefix: readonly string[];
+  readonly equipment?: EquipmentBackend;
 
   /** Replaces the controllers of these switches. A connection to one that stays in the list is kept. */
   setControllers(dpids: readonly Dpid[], controllers: readonly ControllerAddress[], direct: boolean): Promise<void>;

@@ -8,6 +8,8 @@ export interface CableState {
   plugged: boolean;
   cut: boolean;
   lossShare: number;
+  /** The end whose frames are all lost. */
+  deadFrom?: Port;
 }
 
 /** Where each cable is now and what it carries. This is the truth that tests compare linkvet with. */
@@ -42,9 +44,11 @@ export class Cabling {
     return state;
   }
 
-  /** The ends of each cable that is plugged in and not cut. */
+  /** The ends of each cable that is plugged in and carries frames both ways. */
   intact(): (readonly [Port, Port])[] {
-    return [...this.#states.values()].filter(({ plugged, cut }) => plugged && !cut).map(({ ends }) => ends);
+    return [...this.#states.values()]
+      .filter(({ plugged, cut, deadFrom }) => plugged && !cut && !deadFrom)
+      .map(({ ends }) => ends);
   }
 
   /** Gives the `performance.now()` at which carrier began to change. */
@@ -57,13 +61,30 @@ export class Cabling {
     const state = this.stateOf(cable);
     const [a, b] = state.ends;
     if (!samePort(a, from) && !samePort(b, from)) throw new Error(`The cable is not in port ${portId(from)}`);
-    if (!this.#sparePorts.delete(portId(to))) throw new Error(`Port ${portId(to)} is not a spare port`);
+    this.occupy(to);
     const { plugged } = state;
     await this.change(cable, { plugged: false });
     await this.#backend.swap(from, to);
     this.#sparePorts.add(portId(from));
-    state.ends = samePort(a, from) ? [to, b] : [a, to];
+    replaceEnds(state, (end) => (samePort(end, from) ? to : end));
     await this.change(cable, { plugged });
+  }
+
+  /** The port is no longer spare. */
+  occupy(port: Port): void {
+    if (!this.#sparePorts.delete(portId(port))) throw new Error(`Port ${portId(port)} is not a spare port`);
+  }
+
+  /** Notes that two ports with cables have each other's number. */
+  swapNumbers(one: Port, other: Port): void {
+    const states = [one, other].map((port) => {
+      const state = [...this.#states.values()].find(({ ends }) => ends.some((end) => samePort(end, port)));
+      if (!state) throw new Error(`Port ${portId(port)} has no cable`);
+      return state;
+    });
+    for (const state of new Set(states)) {
+      replaceEnds(state, (end) => (samePort(end, one) ? other : samePort(end, other) ? one : end));
+    }
   }
 
   /** Gives or takes the carrier of every cable at a switch. */
@@ -75,12 +96,18 @@ export class Cabling {
   }
 
   /** Frames can cross before carrier appears, and stop crossing only after it has gone. */
-  async #apply({ ends, plugged, cut, lossShare }: CableState): Promise<number> {
+  async #apply({ ends, plugged, cut, lossShare, deadFrom }: CableState): Promise<number> {
     const hasCarrier = plugged && !ends.some(({ dpid }) => this.#poweredOff.has(dpid));
     if (hasCarrier) await this.#backend.setLoss(ends, cut ? 1 : lossShare);
+    if (hasCarrier && deadFrom) await this.#backend.setLoss([deadFrom], 1);
     const changedAtMs = performance.now();
     await this.#backend.setCarrier(ends, hasCarrier);
     if (!hasCarrier) await this.#backend.setLoss(ends, 1);
     return changedAtMs;
   }
+}
+
+function replaceEnds(state: CableState, replace: (end: Port) => Port): void {
+  state.ends = [replace(state.ends[0]), replace(state.ends[1])];
+  state.deadFrom &&= replace(state.deadFrom);
 }

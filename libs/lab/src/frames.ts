@@ -5,7 +5,7 @@ export const EtherType = { IPV4: 0x0800, ARP: 0x0806, VLAN: 0x8100, EXPERIMENT: 
 export const ETHERNET_HEADER_BYTES = 14;
 export const VLAN_TAG_BYTES = 4;
 const MIN_FRAME_BYTES = 60;
-const NEAREST_BRIDGE = '01:80:c2:00:00:0e';
+export const NEAREST_BRIDGE = '01:80:c2:00:00:0e';
 
 export function macBytes(mac: string): Buffer {
   return Buffer.from(mac.replaceAll(':', ''), 'hex');

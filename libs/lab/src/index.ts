@@ -1,13 +1,15 @@
 export type { Activity, Bounded, Outcome, Paced } from './activities.ts';
 export type { RelayOptions, SpliceOptions } from './attacks.ts';
+export type { Forwarding } from './backend.ts';
 export type { TlsFiles } from './controller-address.ts';
+export type { Bond } from './equipment.ts';
 export { agentFrame, ethernetFrame, isLldp, ryuDiscoveryFrame } from './frames.ts';
 export type { Capture } from './hosts/hosts.ts';
-export type { ConnectOptions, Lab, TrafficOptions } from './lab.ts';
+export type { ConnectOptions, Lab, RebootOptions, TrafficOptions } from './lab.ts';
 export { Network, type Cable, type Host, type Switch } from './network.ts';
 export { canRunOpenVswitch, OPEN_VSWITCH_PACKAGES, type Availability } from './ovs/availability.ts';
 export { dpidOf, linkId, portId, type Dpid, type Port, type SwitchRef } from './port.ts';
-export type { Quirks } from './quirks.ts';
+export type { CableQuirks, Quirks } from './quirks.ts';
 export { seededRandom, type Random } from './random.ts';
 export { startLab, type LabOptions } from './start-lab.ts';
 export type { Flow } from './tables.ts';

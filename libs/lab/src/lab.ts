@@ -4,12 +4,13 @@ import { Activities, repeatedly, requireBetween, type Activity, type Bounded } f
 import { Attacks } from './attacks.ts';
 import type { Backend } from './backend.ts';
 import { Cabling } from './cabling.ts';
-import { parseControllerAddress } from './controller-address.ts';
-import { ETHERNET_HEADER_BYTES, ethernetFrame, EtherType } from './frames.ts';
+import { parseControllerAddress, type ControllerAddress } from './controller-address.ts';
+import { Equipment } from './equipment.ts';
+import { ETHERNET_HEADER_BYTES, ethernetFrame, EtherType, NEAREST_BRIDGE } from './frames.ts';
 import { Hosts } from './hosts/hosts.ts';
 import { localMac, type Cable, type Network, type Switch } from './network.ts';
 import { indirectLinks } from './paths.ts';
-import { linkId, portId, type Dpid, type Port, type SwitchRef } from './port.ts';
+import { linkId, portId, samePort, type Dpid, type Port, type SwitchRef } from './port.ts';
 import { Tables, type Flow } from './tables.ts';
 
 const TRAFFIC_PAUSE_MS = 20;
@@ -19,6 +20,14 @@ export interface ConnectOptions {
   readonly switches?: readonly SwitchRef[];
   /** The controllers were started behind `commandPrefix`, so the switches need no relay to reach them. */
   readonly direct?: boolean;
+}
+
+export interface RebootOptions {
+  readonly downMs?: number;
+  /** How often its cables lose carrier again as it starts, for `downMs` each time. */
+  readonly bounces?: number;
+  /** How long its ports are up before it calls its controllers. */
+  readonly agentDelayMs?: number;
 }
 
 export interface TrafficOptions extends Bounded {
@@ -35,9 +44,12 @@ export class Lab {
   readonly tables: Tables;
   readonly hosts: Hosts;
   readonly attacks: Attacks;
+  readonly equipment: Equipment;
   readonly #backend: Backend;
   readonly #cabling: Cabling;
   readonly #activities = new Activities();
+  readonly #controllers = new Map<Dpid, { addresses: readonly ControllerAddress[]; direct: boolean }>();
+  #isClosed = false;
   readonly #timesShut = new Map<string, number>();
 
   private constructor(network: Network, backend: Backend) {
@@ -49,6 +61,7 @@ export class Lab {
     this.tables = new Tables(backend);
     this.hosts = new Hosts(backend, this.#activities);
     this.attacks = new Attacks(backend, this.#activities, this.#cabling, this.tables);
+    this.equipment = new Equipment(backend, this.#cabling);
     backend.onAdminChange((port, up) => up || this.#timesShut.set(portId(port), this.timesShut(port) + 1));
   }
 
@@ -64,7 +77,7 @@ export class Lab {
     return lab;
   }
 
-  /** The truth: the sorted ids of the cables between managed switches that are plugged in and not cut. */
+  /** The truth: the sorted ids of the cables between managed switches that carry frames both ways. */
   links(): string[] {
     const managed = this.#cabling
       .intact()
@@ -87,11 +100,9 @@ export class Lab {
     controllers: string | readonly string[],
     { switches, direct = false }: ConnectOptions = {},
   ): Promise<void> {
-    await this.#backend.setControllers(
-      this.#managed(switches),
-      [controllers].flat().map(parseControllerAddress),
-      direct,
-    );
+    const [dpids, addresses] = [this.#managed(switches), [controllers].flat().map(parseControllerAddress)];
+    for (const dpid of dpids) this.#controllers.set(dpid, { addresses, direct });
+    await this.#backend.setControllers(dpids, addresses, direct);
   }
 
   /** The switches keep their flows and go on forwarding. */
@@ -100,14 +111,27 @@ export class Lab {
   }
 
   /** The switch loses its flows, groups, carrier and connections, then returns to the controllers it had. */
-  async reboot(ref: SwitchRef, { downMs = 200 } = {}): Promise<void> {
+  async reboot(ref: SwitchRef, { downMs = 200, bounces = 0, agentDelayMs = 0 }: RebootOptions = {}): Promise<void> {
+    requireBetween('bounces', bounces, 0, 100);
+    requireBetween('agentDelayMs', agentDelayMs, 0, 600_000);
     const rebooting = this.network.switch(ref);
-    await this.#backend.setPower(rebooting.dpid, false);
-    await this.#cabling.setPower(rebooting.dpid, false);
+    const { dpid } = rebooting;
+    const isAgentLate = agentDelayMs > 0 && this.#controllers.has(dpid);
+    await this.#backend.setPower(dpid, false);
+    await this.#cabling.setPower(dpid, false);
+    if (isAgentLate) await this.#backend.setControllers([dpid], [], false);
     await sleep(downMs);
-    await this.#backend.setPower(rebooting.dpid, true);
+    await this.#backend.setPower(dpid, true);
     await this.#boot(rebooting);
-    await this.#cabling.setPower(rebooting.dpid, true);
+    await this.#cabling.setPower(dpid, true);
+    for (let change = 0; change < 2 * bounces; change++) {
+      await sleep(downMs);
+      await this.#cabling.setPower(dpid, change % 2 === 1);
+    }
+    if (!isAgentLate) return;
+    await sleep(agentDelayMs);
+    const wanted = this.#controllers.get(dpid);
+    if (wanted && !this.#isClosed) await this.#backend.setControllers([dpid], wanted.addresses, wanted.direct);
   }
 
   /** Like `unplug`, gives the `performance.now()` at which carrier began to change. */
@@ -130,8 +154,16 @@ export class Lab {
     await this.#cabling.change(cable, { cut: true });
   }
 
+  /** No frame that leaves `from` arrives any more. The other direction works, and carrier stays. */
+  async cutStrand(cable: Cable, from: Port): Promise<void> {
+    const { ends } = this.#cabling.stateOf(cable);
+    if (!ends.some((end) => samePort(end, from))) throw new Error(`The cable is not in port ${portId(from)}`);
+    await this.#cabling.change(cable, { deadFrom: from });
+  }
+
+  /** Undoes either kind of cut. */
   async mend(cable: Cable): Promise<void> {
-    await this.#cabling.change(cable, { cut: false });
+    await this.#cabling.change(cable, { cut: false, deadFrom: undefined });
   }
 
   /** Loses this share of the frames, from 0 to 1, in each direction. */
@@ -196,6 +228,7 @@ export class Lab {
   }
 
   async close(): Promise<void> {
+    this.#isClosed = true;
     await this.#activities.stopAll();
     await this.#backend.close();
   }
@@ -211,6 +244,7 @@ export class Lab {
     if (!unmanaged) return;
     const flood: Flow = { instructions: [{ type: 'apply-actions', actions: [output(ReservedPort.FLOOD)] }] };
     const dropLldp: Flow = { priority: 1, match: { ethType: EtherType.LLDP } };
-    await this.tables.addFlows(dpid, unmanaged.passesLldp ? [flood] : [dropLldp, flood]);
+    const dropLinkLocal: Flow = { priority: 1, match: { ethDst: NEAREST_BRIDGE } };
+    await this.tables.addFlows(dpid, unmanaged.passesLldp ? [flood] : [dropLldp, dropLinkLocal, flood]);
   }
 }

@@ -1,6 +1,6 @@
 import { isIPv4 } from 'node:net';
 import { dpidOf, portId, type Dpid, type Port, type SwitchRef } from './port.ts';
-import type { Quirks } from './quirks.ts';
+import type { CableQuirks, Quirks } from './quirks.ts';
 
 const HIGHEST_PORT = 0xffffff00;
 
@@ -18,6 +18,7 @@ export interface Cable {
   readonly a: Port;
   readonly b: Port;
   readonly plugged: boolean;
+  readonly quirks?: CableQuirks;
 }
 
 export interface Host {
@@ -46,8 +47,8 @@ export class Network {
     return Object.assign(found, options);
   }
 
-  addCable(a: Socket, b: Socket, { plugged = true } = {}): Cable {
-    const cable = { a: this.#take(a), b: this.#take(b), plugged };
+  addCable(a: Socket, b: Socket, { plugged = true, quirks }: Partial<Pick<Cable, 'plugged' | 'quirks'>> = {}): Cable {
+    const cable = { a: this.#take(a), b: this.#take(b), plugged, ...(quirks && { quirks }) };
     this.cables.push(cable);
     return cable;
   }

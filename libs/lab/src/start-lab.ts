@@ -7,7 +7,7 @@ import { SimBackend } from './sim/backend.ts';
 
 export interface LabOptions {
   readonly backend: Lab['kind'];
-  /** Decides which frames the simulator loses, and when its switches reconnect. */
+  /** Decides what the simulator loses or spoils, its jitter, and when its switches reconnect. */
   readonly seed?: number;
   readonly tls?: TlsFiles;
 }

@@ -20,11 +20,15 @@ export type Behaviour = { readonly host: Host } & (
   | { readonly kind: 'tunnel'; readonly peer: Host }
 );
 
+/** Makes what holds a relay's frames back. */
+export type LineMaker = (delayMs: number, release: (frame: Buffer) => void) => Pick<DelayLine, 'push' | 'clear'>;
+
 /** Starts a behaviour. The result ends it and tells how many frames it sent. */
 export function runBehaviour(
   behaviour: Behaviour,
   wireOf: (host: Host) => Wire,
   onCapture: (frame: Buffer) => void,
+  makeLine: LineMaker = (delayMs, release) => new DelayLine(delayMs, release),
 ): () => number {
   let framesSent = 0;
   function countingWireOf(host: Host): Wire {
@@ -35,14 +39,19 @@ export function runBehaviour(
     }
     return { ...wire, send };
   }
-  const stop = start(behaviour, countingWireOf, onCapture);
+  const stop = start(behaviour, countingWireOf, onCapture, makeLine);
   return () => {
     stop();
     return framesSent;
   };
 }
 
-function start(behaviour: Behaviour, wireOf: (host: Host) => Wire, onCapture: (frame: Buffer) => void): Stop {
+function start(
+  behaviour: Behaviour,
+  wireOf: (host: Host) => Wire,
+  onCapture: (frame: Buffer) => void,
+  makeLine: LineMaker,
+): Stop {
   const wire = wireOf(behaviour.host);
   switch (behaviour.kind) {
     case 'send':
@@ -59,7 +68,7 @@ function start(behaviour: Behaviour, wireOf: (host: Host) => Wire, onCapture: (f
     case 'replay':
       return replay(wire, wireOf(behaviour.peer), behaviour.intervalMs);
     case 'relay':
-      return relay(wire, wireOf(behaviour.peer), behaviour.delayMs, behaviour.lldpOnly);
+      return relay(wire, makeLine(behaviour.delayMs, wireOf(behaviour.peer).send), behaviour.lldpOnly);
     case 'tunnel':
       return tunnelEnd(wire, behaviour.host, behaviour.peer);
   }
@@ -110,8 +119,7 @@ function replay(from: Wire, to: Wire, intervalMs: number): Stop {
   return stopAll(stopListening, stopSending);
 }
 
-function relay(from: Wire, to: Wire, delayMs: number, lldpOnly: boolean): Stop {
-  const line = new DelayLine(delayMs, to.send);
+function relay(from: Wire, line: ReturnType<LineMaker>, lldpOnly: boolean): Stop {
   const stopListening = from.listen((frame) => {
     if (!lldpOnly || isLldp(frame)) line.push(frame);
   });

@@ -1,10 +1,12 @@
 import { requireBetween, type Activities, type Activity, type Bounded, type Paced } from '../activities.ts';
 import type { Backend } from '../backend.ts';
-import { agentFrame, ETHERNET_HEADER_BYTES } from '../frames.ts';
+import { agentFrame, ETHERNET_HEADER_BYTES, ethernetFrame } from '../frames.ts';
 import type { Behaviour } from './behaviour.ts';
 import type { Host } from '../network.ts';
 
 const MAX_FRAME_BYTES = 1518;
+/** One that neither linkvet nor the lab's attacks use. */
+const STREAM_ETHER_TYPE = 0x88b7;
 
 export interface Capture extends Activity {
   /** Grows as frames arrive. */
@@ -34,6 +36,13 @@ export class Hosts {
 
   runLldpAgent(host: Host, { intervalMs = 1000, ...bound }: Paced = {}): Promise<Activity> {
     return this.#run(bound, { kind: 'repeat', host, frame: agentFrame(host), intervalMs });
+  }
+
+  /** Sends ordinary broadcasts at an even pace. */
+  async stream(host: Host, { perSecond = 100, ...bound }: Bounded & { perSecond?: number } = {}): Promise<Activity> {
+    requireBetween('perSecond', perSecond, 1, 20_000);
+    const frame = ethernetFrame('ff:ff:ff:ff:ff:ff', host.mac, STREAM_ETHER_TYPE, Buffer.alloc(0));
+    return this.#run(bound, { kind: 'flood', host, frame, perSecond });
   }
 
   /** Sends every frame back where it came from, like a loopback plug or a hairpin bridge. */

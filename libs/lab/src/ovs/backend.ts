@@ -46,6 +46,8 @@ export class OvsBackend implements Backend {
 
   static async start(network: Network, tls?: TlsFiles): Promise<OvsBackend> {
     network.switches.forEach(refuseUnsupported);
+    const quirky = network.cables.find(({ quirks = {} }) => Object.keys(quirks).length > 0);
+    if (quirky) throw new Error(`The cable in ${portId(quirky.a)} has quirks, which only the simulator can show`);
     const backend = new OvsBackend(network, await Sandbox.open());
     try {
       await backend.#build(tls);

@@ -5,22 +5,29 @@ import { connect as connectTls, createSecureContext, type SecureContext } from '
 import { PortConfig } from '@linkvet/openflow';
 import type { AdminListener, Backend } from '../backend.ts';
 import { formatControllerAddress, type ControllerAddress, type TlsFiles } from '../controller-address.ts';
-import { runBehaviour, type Behaviour } from '../hosts/behaviour.ts';
+import { runBehaviour, type Behaviour, type LineMaker } from '../hosts/behaviour.ts';
+import { DelayLine } from '../hosts/delay-line.ts';
 import { stopAll } from '../hosts/wire.ts';
 import { localMac, type Host, type Network } from '../network.ts';
 import { portId, type Dpid, type Port } from '../port.ts';
 import { seededRandom, type Random } from '../random.ts';
 import { Connection } from './connection.ts';
 import { keepConnected } from './dialer.ts';
+import { SimEquipment } from './equipment.ts';
 import { SimHost } from './host.ts';
+import { Lane } from './lane.ts';
 import { Medium } from './medium.ts';
 import { SimPort } from './port.ts';
 import { SimSwitch } from './switch.ts';
+
+/** A precise delay keeps the event loop busy. From here on, a timer's lateness does not matter. */
+const COARSE_RELAY_MS = 5;
 
 /** A fabric of simulated switches in this process. Only their control connections are real sockets. */
 export class SimBackend implements Backend {
   readonly kind = 'simulator';
   readonly commandPrefix = [];
+  readonly equipment: SimEquipment;
   readonly #switches = new Map<Dpid, SimSwitch>();
   readonly #hosts = new Map<string, SimHost>();
   /** For each switch, by controller, the function that ends the connection. */
@@ -33,16 +40,26 @@ export class SimBackend implements Backend {
     const medium = new Medium(seededRandom(seed));
     this.#backoffRandom = seededRandom(~seed);
     this.#secureContext = tls && readTls(tls);
+    this.equipment = new SimEquipment(
+      { switch: (dpid) => this.#switch(dpid), port: (port) => this.#port(port), host: (host) => this.#host(host) },
+      medium,
+    );
     let portCount = 0;
     for (const described of network.switches.values()) {
-      const added = new SimSwitch(described, (port, up) => this.#listeners.forEach((listener) => listener(port, up)));
+      const added = new SimSwitch(described, medium.random, (port, up) =>
+        this.#listeners.forEach((listener) => listener(port, up)),
+      );
       for (const port of described.ports) {
         const identity = { port: port.port, name: network.portName(port), mac: localMac(1, ++portCount) };
         added.ports.set(port.port, new SimPort(added, medium, identity));
       }
       this.#switches.set(added.dpid, added);
     }
-    for (const { a, b } of network.cables) attach(this.#port(a), this.#port(b));
+    for (const { a, b, quirks = {} } of network.cables) {
+      attach(this.#port(a), this.#port(b));
+      // Only now, so that the cable starts out trained and forwarding.
+      this.#port(a).cable = this.#port(b).cable = quirks;
+    }
     for (const host of network.hosts) {
       this.#hosts.set(host.name, new SimHost(host, this.#port(host.port), medium));
       attach(this.#port(host.port), this.#host(host));
@@ -87,9 +104,11 @@ export class SimBackend implements Backend {
   }
 
   async swap(one: Port, other: Port): Promise<void> {
-    const [farOfOne, farOfOther] = [this.#port(one).far, this.#port(other).far];
-    attach(this.#port(one), farOfOther);
-    attach(this.#port(other), farOfOne);
+    const [first, second] = [this.#port(one), this.#port(other)];
+    const [farOfFirst, farOfSecond] = [first.far, second.far];
+    [first.cable, second.cable] = [second.cable, first.cable];
+    attach(first, farOfSecond);
+    attach(second, farOfFirst);
   }
 
   async setAdminUp(port: Port, up: boolean): Promise<void> {
@@ -116,6 +135,7 @@ export class SimBackend implements Backend {
       behaviour,
       (host) => this.#host(host).wire,
       (frame) => onCapture?.(frame),
+      relayLine,
     );
     return async () => stop();
   }
@@ -164,6 +184,12 @@ function attach(port: SimPort, far: SimPort['far']): void {
   if (far instanceof SimPort) far.far = port;
   port.refresh();
 }
+
+const relayLine: LineMaker = (delayMs, release) => {
+  if (delayMs < COARSE_RELAY_MS) return new DelayLine(delayMs, release);
+  const lane = new Lane(release);
+  return { push: (frame) => lane.push(frame, delayMs), clear: () => lane.clear() };
+};
 
 function readTls({ keyFile, certificateFile, authorityFile }: TlsFiles): SecureContext {
   return createSecureContext({

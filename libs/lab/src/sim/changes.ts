@@ -37,12 +37,15 @@ export function change(request: PacketOut | FlowMod | GroupMod | MeterMod | Port
 }
 
 function sendPacket({ bufferId, inPort, actions, data }: PacketOut, at: SimSwitch): void {
+  if (at.quirks.refusesPacketOut) refuse('bad-request', 'bad-port');
   if (bufferId !== NO_BUFFER) refuse('bad-request', 'buffer-unknown');
   if (data.length < ETHERNET_HEADER_BYTES) refuse('bad-request', 'bad-packet');
   checkActions(
     actions.filter((action) => action.type !== 'output' || action.port !== Port.TABLE),
     at,
   );
+  // Open vSwitch treats the frame as if it had arrived at `inPort`, which may turn it away.
+  if (at.quirks.dropsPacketOut || at.ports.get(inPort)?.admits(data) === false) return;
   new Pipeline(at, data, inPort).runActions(actions);
 }
 
@@ -67,10 +70,12 @@ function changePort({ port, mac, config, mask }: PortMod, at: SimSwitch): void {
   if (at.quirks.refusesPortMod) refuse('port-mod-failed', 'permission-denied');
   const found = at.ports.get(port) ?? refuse('port-mod-failed', 'bad-port');
   if (found.mac !== mac) refuse('port-mod-failed', 'bad-hardware-address');
+  if (mask === 0 || found.cable.virtual) return;
   found.configure(((found.config & ~mask) | (config & mask)) >>> 0);
 }
 
 function checkInstructions({ instructions, tableId, match }: FlowMod, at: SimSwitch): void {
+  if (tableId < (at.quirks.firstTable ?? 0)) refuse('flow-mod-failed', 'bad-table-id');
   for (const instruction of instructions) {
     if (instruction.type === 'goto-table') {
       if (instruction.tableId <= tableId || instruction.tableId >= TABLE_COUNT)
@@ -94,6 +99,7 @@ function checkActions(actions: readonly Action[], { quirks, groups }: SimSwitch)
     } else if (action.type === 'group' && !quirks.noGroups) {
       if (!groups.entries.has(action.groupId)) refuse('bad-action', 'bad-out-group');
     } else if (action.type === 'set-field') {
+      if (quirks.refusesSetField) refuse('bad-action', 'bad-type');
       if (!canSet(action.field)) refuse('bad-action', 'bad-set-type');
     } else if (
       action.type === 'dec-nw-ttl' ? quirks.refusesDecTtl : action.type !== 'push-vlan' && action.type !== 'pop-vlan'

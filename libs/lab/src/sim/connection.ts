@@ -19,14 +19,16 @@ import {
   type Message,
   type SwitchConfig,
 } from '@linkvet/openflow';
+import type { Quirks } from '../quirks.ts';
+import { Lane } from './lane.ts';
+import { PacketInPath } from './packet-in-path.ts';
 import type { AsyncMessage, Peer } from './peer.ts';
+import { PortDescCache } from './port-desc-cache.ts';
 import { Refusal } from './refusal.ts';
 import { carryOut } from './requests.ts';
 import type { SimSwitch } from './switch.ts';
 
 const OPENFLOW_1_0 = 1;
-/** Small, so that even a modest switch describes its ports in several pieces. */
-const PORT_PIECE_BYTES = 16 + 2 * 64;
 const QUOTED_REQUEST_BYTES = 64;
 const SHED_PACKET_INS_ABOVE_BYTES = 1 << 20;
 const CLOSE_ABOVE_BYTES = 64 << 20;
@@ -57,7 +59,12 @@ export class Connection implements Peer {
   readonly #switch: SimSwitch;
   readonly #stream: Duplex;
   readonly #isController: boolean;
+  readonly #quirks: Quirks;
   readonly #framer = new Framer();
+  readonly #inbound = new Lane<Buffer>((raw) => this.#take(raw));
+  readonly #outbound = new Lane<Buffer>((raw) => this.#write(raw));
+  readonly #packetIns: PacketInPath;
+  readonly #portDescs = new PortDescCache();
   readonly #idleTimer = setTimeout(() => this.#probe(), IDLE_PROBE_MS).unref();
   #isEstablished = false;
   #isProbing = false;
@@ -66,10 +73,12 @@ export class Connection implements Peer {
     this.#switch = owner;
     this.#stream = stream;
     this.#isController = peer === 'controller';
+    this.#quirks = this.#isController ? owner.quirks : {};
+    this.#packetIns = new PacketInPath(this.#quirks, owner.random, (message) => this.#send(encode(message, 0)));
     owner.connections.add(this);
     stream.on('data', (chunk: Buffer) => this.#read(chunk));
     stream.on('error', () => this.close()).on('close', () => this.close());
-    this.#send(encode(this.#speaksOnly10 ? { type: 'hello', version: OPENFLOW_1_0 } : hello(), 0));
+    this.#write(encode(this.#quirks.onlyOpenFlow10 ? { type: 'hello', version: OPENFLOW_1_0 } : hello(), 0));
   }
 
   get isEstablished(): boolean {
@@ -77,7 +86,9 @@ export class Connection implements Peer {
   }
 
   notify(message: AsyncMessage): void {
-    if (this.#wants(message)) this.#send(encode(message, 0));
+    if (!this.#wants(message)) return;
+    if (message.type === 'packet-in') this.#packetIns.push(message);
+    else this.#send(encode(message, 0));
   }
 
   #wants({ type, reason }: AsyncMessage): boolean {
@@ -87,8 +98,17 @@ export class Connection implements Peer {
     return ((this.role === 'slave' ? slave : primary) & (REASON_BITS[reason] ?? 0)) !== 0;
   }
 
-  /** All that is sent in one turn leaves in one write. */
   #send(raw: Buffer): void {
+    this.#outbound.push(raw, this.#drawDelayMs());
+  }
+
+  #drawDelayMs(): number {
+    const delay = this.#quirks.controlDelay;
+    return delay ? delay.ms + (2 * this.#switch.random() - 1) * (delay.jitterMs ?? 0) : 0;
+  }
+
+  /** All that is sent in one turn leaves in one write. */
+  #write(raw: Buffer): void {
     if (!this.#stream.writable) return;
     if (this.#stream.writableLength > CLOSE_ABOVE_BYTES) return this.close();
     if (!this.#stream.writableCorked) {
@@ -100,12 +120,9 @@ export class Connection implements Peer {
 
   close(): void {
     clearTimeout(this.#idleTimer);
+    for (const queue of [this.#inbound, this.#outbound, this.#packetIns]) queue.clear();
     this.#switch.connections.delete(this);
     this.#stream.destroy();
-  }
-
-  get #speaksOnly10(): boolean {
-    return this.#isController && this.#switch.quirks.onlyOpenFlow10 === true;
   }
 
   #probe(): void {
@@ -118,11 +135,25 @@ export class Connection implements Peer {
   #read(chunk: Buffer): void {
     this.#isProbing = false;
     this.#idleTimer.refresh();
-    try {
+    const delayMs = this.#drawDelayMs();
+    const { packetOutMs } = this.#quirks;
+    this.#closeIfMalformed(() => {
       for (const raw of this.#framer.push(chunk)) {
-        if (this.#isEstablished) this.#answer(raw);
-        else if (this.#stream.writable) this.#greet(decode(raw));
+        this.#inbound.push(raw, delayMs, packetOutMs && typeOf(raw) === 'packet-out' ? packetOutMs : 0);
       }
+    });
+  }
+
+  #take(raw: Buffer): void {
+    this.#closeIfMalformed(() => {
+      if (this.#isEstablished) this.#answer(raw);
+      else if (this.#stream.writable) this.#greet(decode(raw));
+    });
+  }
+
+  #closeIfMalformed(act: () => void): void {
+    try {
+      act();
     } catch (error) {
       if (!(error instanceof MalformedMessage)) throw error;
       this.close();
@@ -138,20 +169,21 @@ export class Connection implements Peer {
   }
 
   #refusalOf(peer: Hello): Message | undefined {
-    if (this.#speaksOnly10) return { ...errorMessage('hello-failed', 'incompatible'), version: OPENFLOW_1_0 };
+    if (this.#quirks.onlyOpenFlow10) return { ...errorMessage('hello-failed', 'incompatible'), version: OPENFLOW_1_0 };
     const negotiation = negotiate(peer);
     return negotiation.ok ? undefined : negotiation.reply;
   }
 
   #answer(raw: Buffer): void {
-    if (this.#isController && this.#switch.quirks.neverAnswers?.includes(typeOf(raw))) return;
+    if (this.#quirks.neverAnswers?.includes(typeOf(raw))) return;
     const reply = this.#replyTo(raw);
     if (!reply) return;
-    const pieceBytes = reply.type === 'port-desc-reply' ? PORT_PIECE_BYTES : undefined;
-    const pieces = isMultipartReply(reply)
-      ? encodeInPieces(reply, xidOf(raw), pieceBytes)
-      : [encode(reply, xidOf(raw))];
-    for (const piece of pieces) this.#send(piece);
+    for (const piece of this.#encode(reply, xidOf(raw))) this.#send(piece);
+  }
+
+  #encode(reply: Message, xid: number): Buffer[] {
+    if (reply.type === 'port-desc-reply') return this.#portDescs.encode(reply, xid);
+    return isMultipartReply(reply) ? encodeInPieces(reply, xid) : [encode(reply, xid)];
   }
 
   #replyTo(raw: Buffer): Message | undefined {

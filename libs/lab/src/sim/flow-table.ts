@@ -11,8 +11,9 @@ import {
   type Instruction,
 } from '@linkvet/openflow';
 import { Counter, durationSince } from './counter.ts';
-import { compile, covers, matches, overlaps, type Packet, type Pattern } from './match.ts';
+import { compile, covers, overlaps, type Packet, type Pattern } from './match.ts';
 import { refuse } from './refusal.ts';
+import { byPrecedence, RuleIndex } from './rule-index.ts';
 
 export const TABLE_COUNT = 254;
 const MAX_FLOWS = 100_000;
@@ -20,6 +21,7 @@ const MAX_FLOWS = 100_000;
 export interface Rule {
   readonly mod: FlowMod;
   readonly pattern: Pattern;
+  readonly serial: number;
   readonly addedAtMs: number;
   instructions: Instruction[];
   counter: Counter;
@@ -31,9 +33,10 @@ export function actionsOf(instructions: readonly Instruction[]): Action[] {
   return instructions.flatMap((instruction) => ('actions' in instruction ? instruction.actions : []));
 }
 
-/** All tables of one switch, as one list with the highest priority first. */
+/** All tables of one switch. */
 export class FlowTable {
-  #rules: Rule[] = [];
+  readonly #rules = new RuleIndex<Rule>();
+  #lastSerial = 0;
   readonly #onRemoved: (message: FlowRemoved) => void;
 
   constructor(onRemoved: (message: FlowRemoved) => void) {
@@ -42,7 +45,7 @@ export class FlowTable {
 
   /** Finds the rule for a packet, and counts the packet against it. */
   lookUp(tableId: number, packet: Packet): Rule | undefined {
-    const rule = this.#rules.find(({ mod, pattern }) => mod.tableId === tableId && matches(pattern, packet));
+    const rule = this.#rules.lookUp(tableId, packet);
     rule?.counter.count(packet.frame);
     if (rule?.timer) rule.usedAtMs = performance.now();
     return rule;
@@ -67,7 +70,9 @@ export class FlowTable {
   select({ tableId, match, cookie, cookieMask, outPort, outGroup }: FlowSelector, strictPriority?: number): Rule[] {
     const wanted = compile(match);
     const has = (rule: Rule, test: (action: Action) => boolean): boolean => actionsOf(rule.instructions).some(test);
-    return this.#rules.filter(
+    let candidates = match.inPort === undefined ? this.#rules.all : this.#rules.atPort(match.inPort);
+    if (strictPriority !== undefined && tableId !== ALL_TABLES) candidates = this.#rules.like(tableId, wanted);
+    const selected = [...candidates].filter(
       (rule) =>
         (tableId === ALL_TABLES || rule.mod.tableId === tableId) &&
         (strictPriority === undefined || (rule.mod.priority === strictPriority && covers(rule.pattern, wanted))) &&
@@ -76,13 +81,13 @@ export class FlowTable {
         (outPort === Port.ANY || has(rule, (action) => action.type === 'output' && action.port === outPort)) &&
         (outGroup === Group.ANY || has(rule, (action) => action.type === 'group' && action.groupId === outGroup)),
     );
+    return selected.sort(byPrecedence);
   }
 
   /** Without a reason, no controller is told. */
   remove(rules: readonly Rule[], reason?: FlowRemoved['reason']): void {
-    const removed = new Set(rules);
-    this.#rules = this.#rules.filter((rule) => !removed.has(rule));
     for (const rule of rules) {
+      this.#rules.delete(rule);
       clearTimeout(rule.timer);
       if (reason !== undefined && rule.mod.flags & FlowFlag.SEND_FLOW_REMOVED) {
         this.#onRemoved({ ...statsOf(rule), type: 'flow-removed', reason });
@@ -91,22 +96,35 @@ export class FlowTable {
   }
 
   clear(): void {
-    this.remove(this.#rules);
+    this.remove([...this.#rules.all]);
   }
 
   #add(mod: FlowMod): void {
     const pattern = compile(mod.match);
-    const peers = this.#rules.filter((rule) => rule.mod.tableId === mod.tableId && rule.mod.priority === mod.priority);
-    if (mod.flags & FlowFlag.CHECK_OVERLAP && peers.some((rule) => overlaps(rule.pattern, pattern))) {
+    const isPeer = (rule: Rule): boolean => rule.mod.tableId === mod.tableId && rule.mod.priority === mod.priority;
+    if (
+      mod.flags & FlowFlag.CHECK_OVERLAP &&
+      [...this.#rules.all].some((rule) => isPeer(rule) && overlaps(rule.pattern, pattern))
+    ) {
       refuse('flow-mod-failed', 'overlap');
     }
-    const replaced = peers.find((rule) => covers(rule.pattern, pattern) && covers(pattern, rule.pattern));
+    const replaced = this.#rules
+      .like(mod.tableId, pattern)
+      .find((rule) => isPeer(rule) && covers(rule.pattern, pattern));
     if (replaced) this.remove([replaced]);
-    if (this.#rules.length >= MAX_FLOWS) refuse('flow-mod-failed', 'table-full');
+    if (this.#rules.all.size >= MAX_FLOWS) refuse('flow-mod-failed', 'table-full');
     const counter = replaced && !(mod.flags & FlowFlag.RESET_COUNTS) ? replaced.counter : new Counter();
     const nowMs = performance.now();
-    const rule: Rule = { mod, pattern, instructions: mod.instructions, counter, addedAtMs: nowMs, usedAtMs: nowMs };
-    this.#rules.splice(this.#rules.findLastIndex((other) => other.mod.priority >= mod.priority) + 1, 0, rule);
+    const rule: Rule = {
+      mod,
+      pattern,
+      serial: ++this.#lastSerial,
+      instructions: mod.instructions,
+      counter,
+      addedAtMs: nowMs,
+      usedAtMs: nowMs,
+    };
+    this.#rules.add(rule);
     this.#expire(rule);
   }
 

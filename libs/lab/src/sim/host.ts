@@ -6,6 +6,7 @@ import { fitsCable, type SimPort } from './port.ts';
 
 export class SimHost implements Attachment {
   isLit = true;
+  arrivingPerSecond = 0;
   readonly wire: ReturnType<typeof createWire>;
   readonly ipStack: IpStack | undefined;
 

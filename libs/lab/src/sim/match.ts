@@ -1,5 +1,5 @@
 import { VLAN_PRESENT, type Match } from '@linkvet/openflow';
-import { EtherType, etherTypeOf, ipv4Bytes, isTagged, macBytes, payloadOffset } from '../frames.ts';
+import { EtherType, etherTypeOf, ipv4Bytes, isTagged, payloadOffset } from '../frames.ts';
 import { refuse } from './refusal.ts';
 
 const IPV4_HEADER_BYTES = 20;
@@ -107,9 +107,29 @@ export function overlaps(one: Pattern, other: Pattern): boolean {
   );
 }
 
+export function haveSameMasks(one: Pattern, other: Pattern): boolean {
+  return (
+    one.length === other.length &&
+    one.every(({ field, mask }, at) => other[at]?.field === field && other[at].mask === mask)
+  );
+}
+
+export function hashOfPattern(pattern: Pattern): number {
+  return pattern.reduce((hash, { value }) => mix(hash, value), 0);
+}
+
+/** Equals the hash of each pattern that has these masks and matches the packet. */
+export function hashOfPacket(masks: Pattern, packet: Packet): number {
+  return masks.reduce((hash, { field, mask }) => mix(hash, and(field.read(packet) ?? 0, mask)), 0);
+}
+
+function mix(hash: number, value: number): number {
+  return Math.imul(Math.imul(hash ^ (value / 2 ** 32), 0x85ebca6b) ^ value, 0xc2b2ae35);
+}
+
 function toNumber(value: string | number): number {
   if (typeof value === 'number') return value;
-  return value.includes(':') ? macBytes(value).readUIntBE(0, 6) : ipv4Bytes(value).readUInt32BE();
+  return value.includes(':') ? parseInt(value.replaceAll(':', ''), 16) : ipv4Bytes(value).readUInt32BE();
 }
 
 /** `&` for up to 48 bits. */

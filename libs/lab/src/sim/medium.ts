@@ -7,6 +7,8 @@ const MAX_FRAMES_PER_TURN = 2000;
 export interface Attachment {
   /** Whether it gives the far end carrier. */
   readonly isLit: boolean;
+  /** The steady load from it that reaches the far end. */
+  readonly arrivingPerSecond: number;
   receive(frame: Buffer): void;
 }
 

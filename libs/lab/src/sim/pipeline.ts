@@ -1,4 +1,5 @@
 import { ALL_COOKIE_BITS, Port, PortConfig, type Action, type PacketIn } from '@linkvet/openflow';
+import type { Quirks } from '../quirks.ts';
 import type { FlowTable, Rule } from './flow-table.ts';
 import type { GroupTable } from './group-table.ts';
 import type { Packet } from './match.ts';
@@ -12,6 +13,7 @@ const ACTION_SET_ORDER: readonly Action['type'][] = ['pop-vlan', 'push-vlan', 'd
 
 /** The parts of a switch that a packet meets. */
 export interface Datapath {
+  readonly quirks: Pick<Quirks, 'firstTable'>;
   readonly flows: FlowTable;
   readonly groups: GroupTable;
   readonly meters: MeterTable;
@@ -35,7 +37,7 @@ export class Pipeline implements Packet {
 
   runTables(): void {
     let written: Action[] = [];
-    for (let tableId: number | undefined = 0; tableId !== undefined;) {
+    for (let tableId: number | undefined = this.#switch.quirks.firstTable ?? 0; tableId !== undefined;) {
       this.#rule = this.#switch.flows.lookUp(tableId, this);
       if (!this.#rule) return;
       tableId = undefined;

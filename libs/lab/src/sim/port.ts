@@ -1,10 +1,13 @@
 import { PortConfig, PortState, type PortDesc, type PortStats, type PortStatus } from '@linkvet/openflow';
-import type { AdminListener } from '../backend.ts';
-import { ETHERNET_HEADER_BYTES, payloadOffset } from '../frames.ts';
+import type { AdminListener, Forwarding } from '../backend.ts';
+import { ETHERNET_HEADER_BYTES, isLldp, payloadOffset } from '../frames.ts';
 import type { Dpid } from '../port.ts';
-import type { Quirks } from '../quirks.ts';
-import { Counter, durationSince } from './counter.ts';
+import type { CableQuirks, Quirks } from '../quirks.ts';
+import { durationSince } from './counter.ts';
+import { HoldOff } from './hold-off.ts';
+import { Lane } from './lane.ts';
 import type { Attachment, Medium } from './medium.ts';
+import { PortCounter } from './port-counter.ts';
 
 const MTU_BYTES = 1500;
 const BFD_DETECT_INTERVALS = 3;
@@ -15,10 +18,17 @@ export function fitsCable(frame: Buffer): boolean {
   return frame.length >= ETHERNET_HEADER_BYTES && frame.length <= payloadOffset(frame) + MTU_BYTES;
 }
 
+interface Traffic {
+  readonly received: PortCounter;
+  readonly sent: PortCounter;
+  readonly sinceMs: number;
+}
+
 /** What a port needs of its switch. */
 export interface PortOwner {
   readonly dpid: Dpid;
   readonly quirks: Quirks;
+  readonly isOn: boolean;
   readonly passesFrames: boolean;
   readonly onAdminChange: AdminListener;
   forward(frame: Buffer, inPort: number): void;
@@ -26,8 +36,14 @@ export interface PortOwner {
 }
 
 export class SimPort implements Attachment {
-  readonly number: number;
   readonly mac: string;
+  /** Each gets a copy of the frames that the port sends and receives. */
+  readonly taps: ((frame: Buffer) => void)[] = [];
+  /** Each is called when the port may have changed. */
+  readonly watchers: (() => void)[] = [];
+  cable: CableQuirks = {};
+  hasLldpAgent = false;
+  loadPerSecond = 0;
   far: Attachment | undefined;
   isPlugged = true;
   lossShare = 0;
@@ -35,16 +51,23 @@ export class SimPort implements Attachment {
   readonly #switch: PortOwner;
   readonly #medium: Medium;
   readonly #name: string;
+  readonly #training = new HoldOff(() => this.refresh());
+  readonly #spanningTree = new HoldOff(() => this.refresh());
+  readonly #inFlight = new Lane<Buffer>((frame) => this.far && this.#medium.carry(this.far, frame));
+  #number: number;
   #config = 0;
-  #traffic = freshTraffic();
+  #isBlocked = false;
+  #traffic: Traffic;
   #isBfdUp = false;
   #bfdTimer: NodeJS.Timeout | undefined;
-  #reported = '';
+  #desc: PortDesc | undefined;
+  #reported: PortDesc | undefined;
 
   constructor(owner: PortOwner, medium: Medium, { port, name, mac }: Pick<PortDesc, 'port' | 'name' | 'mac'>) {
     this.#switch = owner;
     this.#medium = medium;
-    this.number = port;
+    this.#number = port;
+    this.#traffic = freshTraffic(owner.quirks);
     this.#name = name;
     this.mac = mac;
   }
@@ -62,7 +85,15 @@ export class SimPort implements Attachment {
   }
 
   get hasCarrier(): boolean {
-    return this.isLit && this.far?.isLit === true;
+    return this.#hasSignal && this.#training.isOver;
+  }
+
+  get isForwarding(): boolean {
+    return this.hasCarrier && !this.#isHeld && !(this.#config & PortConfig.NO_FWD);
+  }
+
+  get arrivingPerSecond(): number {
+    return this.#sentPerSecond * (1 - this.lossShare);
   }
 
   get isLive(): boolean {
@@ -73,40 +104,72 @@ export class SimPort implements Attachment {
     const wasUp = this.isAdminUp;
     this.#config = config;
     this.refresh();
-    if (wasUp !== this.isAdminUp) this.#switch.onAdminChange({ dpid: this.#switch.dpid, port: this.number }, !wasUp);
+    if (wasUp !== this.isAdminUp) this.#switch.onAdminChange({ dpid: this.#switch.dpid, port: this.#number }, !wasUp);
+  }
+
+  setForwarding(forwarding: Forwarding): void {
+    this.#isBlocked = forwarding === 'blocked';
+    this.configure(forwarding === 'no-fwd' ? this.#config | PortConfig.NO_FWD : this.#config & ~PortConfig.NO_FWD);
+  }
+
+  renumber(number: number): void {
+    this.#number = number;
+    this.#desc = undefined;
   }
 
   reset(): void {
-    this.#traffic = freshTraffic();
+    this.#traffic = freshTraffic(this.#switch.quirks);
+    this.#isBlocked = false;
     this.configure(0);
   }
 
   /** Call after any change to the port or its cable. Both ends report what has become different. */
   refresh(): void {
-    this.#refreshEnd();
-    if (this.far instanceof SimPort) this.far.#refreshEnd();
+    const ends = this.far instanceof SimPort ? [this, this.far] : [this];
+    for (const end of ends) {
+      end.#training.follow(end.#hasSignal, end.cable.trainingMs);
+      end.#spanningTree.follow(end.hasCarrier, end.cable.spanningTreeMs);
+    }
+    for (const end of ends) {
+      end.#traffic.sent.setLoad(end.#sentPerSecond);
+      end.#traffic.received.setLoad(end.hasCarrier && end.#switch.isOn ? (end.far?.arrivingPerSecond ?? 0) : 0);
+      end.#followBfd();
+      end.#report();
+      for (const watcher of end.watchers) watcher();
+    }
   }
 
   transmit(frame: Buffer): void {
-    if (!this.far || !this.hasCarrier || this.#config & PortConfig.NO_FWD || !this.#switch.passesFrames) return;
-    if (!fitsCable(frame)) return;
+    if (!this.isForwarding || !this.#switch.passesFrames || !fitsCable(frame)) return;
     this.#traffic.sent.count(frame);
-    if (this.lossShare === 0 || this.#medium.random() >= this.lossShare) this.#medium.carry(this.far, frame);
+    if (this.lossShare === 0 || this.#medium.random() >= this.lossShare) {
+      this.#inFlight.push(frame, this.cable.delayMs ?? 0);
+    }
+    for (const tap of this.taps) tap(frame);
   }
 
   receive(frame: Buffer): void {
     if (!this.hasCarrier || !this.#switch.passesFrames) return;
     this.#traffic.received.count(frame);
-    if (!(this.#config & PortConfig.NO_RECV)) this.#switch.forward(frame, this.number);
+    if (this.admits(frame)) this.#switch.forward(frame, this.#number);
+    for (const tap of this.taps) tap(frame);
   }
 
+  /** Whether a frame from this port gets as far as the flow tables. */
+  admits(frame: Buffer): boolean {
+    return !this.#isHeld && !(this.#config & PortConfig.NO_RECV) && !(this.hasLldpAgent && isLldp(frame));
+  }
+
+  /** Gives the same object for as long as nothing changes. */
   describe(): PortDesc {
-    return {
-      port: this.number,
+    const state = this.#state();
+    if (this.#desc?.config === this.#config && this.#desc.state === state) return this.#desc;
+    this.#desc = {
+      port: this.#number,
       mac: this.mac,
       name: this.#name,
       config: this.#config,
-      state: this.#state(),
+      state,
       currentFeatures: TEN_GIGABIT_COPPER,
       advertisedFeatures: 0,
       supportedFeatures: 0,
@@ -114,33 +177,48 @@ export class SimPort implements Attachment {
       currentSpeedKbps: SPEED_KBPS,
       maxSpeedKbps: SPEED_KBPS,
     };
+    return this.#desc;
   }
 
   stats(): PortStats {
-    const { received, sent, sinceMs } = this.#traffic;
+    const [received, sent] = [this.#traffic.received.read(), this.#traffic.sent.read()];
     return {
-      port: this.number,
+      port: this.#number,
       rxPackets: BigInt(received.packets),
       txPackets: BigInt(sent.packets),
       rxBytes: BigInt(received.bytes),
       txBytes: BigInt(sent.bytes),
       ...{ rxDropped: 0n, txDropped: 0n, rxErrors: 0n, txErrors: 0n },
       ...{ rxFrameErrors: 0n, rxOverrunErrors: 0n, rxCrcErrors: 0n, collisions: 0n },
-      ...durationSince(sinceMs),
+      ...durationSince(this.#traffic.sinceMs),
     };
   }
 
-  #state(): number {
-    if (!this.hasCarrier) return PortState.LINK_DOWN;
-    return this.isLive && !this.#switch.quirks.neverSetsLive ? PortState.LIVE : 0;
+  get #hasSignal(): boolean {
+    return this.isLit && this.far?.isLit === true;
   }
 
-  #refreshEnd(): void {
-    this.#followBfd();
-    const status = `${this.#config} ${this.#state()}`;
-    if (status !== this.#reported)
-      this.#switch.broadcast({ type: 'port-status', reason: 'modify', desc: this.describe() });
-    this.#reported = status;
+  get #isHeld(): boolean {
+    return this.#isBlocked || !this.#spanningTree.isOver;
+  }
+
+  get #sentPerSecond(): number {
+    return this.isForwarding && this.#switch.isOn ? this.loadPerSecond : 0;
+  }
+
+  #state(): number {
+    const blocked = this.#isBlocked ? PortState.BLOCKED : 0;
+    if (!this.hasCarrier) return blocked | PortState.LINK_DOWN;
+    return blocked | (this.isLive && !this.#switch.quirks.neverSetsLive ? PortState.LIVE : 0);
+  }
+
+  #report(): void {
+    const [before, desc] = [this.#reported, this.describe()];
+    if (desc === before) return;
+    this.#reported = desc;
+    const cameUp = before !== undefined && (before.state & ~desc.state & PortState.LINK_DOWN) !== 0;
+    if (cameUp && this.#switch.quirks.neverReportsPortUp) return;
+    this.#switch.broadcast({ type: 'port-status', reason: 'modify', desc });
   }
 
   /** The session follows the cable's condition after a delay. No BFD frames are sent. */
@@ -152,12 +230,16 @@ export class SimPort implements Attachment {
     if (hearsPeer === this.#isBfdUp) return;
     const settle = (): void => {
       this.#isBfdUp = hearsPeer;
-      this.#refreshEnd();
+      this.#report();
     };
     this.#bfdTimer = setTimeout(settle, bfdIntervalMs * BFD_DETECT_INTERVALS).unref();
   }
 }
 
-function freshTraffic(): { received: Counter; sent: Counter; sinceMs: number } {
-  return { received: new Counter(), sent: new Counter(), sinceMs: performance.now() };
+function freshTraffic({ counterRefreshMs }: Quirks): Traffic {
+  return {
+    received: new PortCounter(counterRefreshMs),
+    sent: new PortCounter(counterRefreshMs),
+    sinceMs: performance.now(),
+  };
 }

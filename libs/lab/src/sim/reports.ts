@@ -17,9 +17,10 @@ import { refuse } from './refusal.ts';
 import type { SimSwitch } from './switch.ts';
 
 const MULTIPART_REQUEST = 18;
-/** Output, push-vlan, pop-vlan, group and set-field, by their numbers on the wire. */
-const BUCKET_ACTION_BITS = (1 << 0) | (1 << 17) | (1 << 18) | (1 << 22) | (1 << 25);
+/** Output, push-vlan, pop-vlan and group, by their numbers on the wire. */
+const BUCKET_ACTION_BITS = (1 << 0) | (1 << 17) | (1 << 18) | (1 << 22);
 const DEC_TTL_BIT = 1 << 24;
+const SET_FIELD_BIT = 1 << 25;
 
 /** Answers a multipart request, and refuses anything else. */
 export function report(request: Message, at: SimSwitch): MultipartReply {
@@ -32,8 +33,8 @@ export function report(request: Message, at: SimSwitch): MultipartReply {
     case 'port-desc-request':
       return { type: 'port-desc-reply', entries: [...at.ports.values()].map((port) => port.describe()) };
     case 'port-stats-request': {
-      const ports = [...at.ports.values()].filter(({ number }) => request.port === Port.ANY || request.port === number);
-      return { type: 'port-stats-reply', entries: ports.map((port) => port.stats()) };
+      const ports = request.port === Port.ANY ? [...at.ports.values()] : [at.ports.get(request.port)];
+      return { type: 'port-stats-reply', entries: ports.flatMap((port) => port?.stats() ?? []) };
     }
     case 'flow-stats-request':
       return { type: 'flow-stats-reply', entries: at.flows.select(request).map(statsOf) };
@@ -62,7 +63,11 @@ export function report(request: Message, at: SimSwitch): MultipartReply {
         types: GroupTypeBit.ALL | GroupTypeBit.SELECT | GroupTypeBit.INDIRECT | GroupTypeBit.FAST_FAILOVER,
         capabilities: 0,
         maxGroups: Array<number>(4).fill(MAX_GROUPS),
-        actions: Array<number>(4).fill(BUCKET_ACTION_BITS | (at.quirks.refusesDecTtl ? 0 : DEC_TTL_BIT)),
+        actions: Array<number>(4).fill(
+          BUCKET_ACTION_BITS |
+            (at.quirks.refusesDecTtl ? 0 : DEC_TTL_BIT) |
+            (at.quirks.refusesSetField ? 0 : SET_FIELD_BIT),
+        ),
       };
     case 'meter-features-request':
       return {

@@ -1,6 +1,6 @@
 // Frames are shared between ports and connections, so each of these gives a changed copy.
 import type { Match } from '@linkvet/openflow';
-import { ETHERNET_HEADER_BYTES, isTagged, macBytes, setChecksum, VLAN_TAG_BYTES } from '../frames.ts';
+import { ETHERNET_HEADER_BYTES, isTagged, setChecksum, VLAN_TAG_BYTES } from '../frames.ts';
 import { ipv4HeaderBytes, ipv4Offset } from './match.ts';
 
 const ADDRESSES_BYTES = 12;
@@ -36,8 +36,8 @@ export function canSet({ ethDst, ethSrc, vlanVid }: Match): boolean {
 
 export function setField(frame: Buffer, { ethDst, ethSrc, vlanVid }: Match): Buffer {
   const copy = Buffer.from(frame);
-  if (ethDst !== undefined) copy.set(macBytes(ethDst), 0);
-  if (ethSrc !== undefined) copy.set(macBytes(ethSrc), 6);
+  if (ethDst !== undefined) copy.write(ethDst.replaceAll(':', ''), 0, 'hex');
+  if (ethSrc !== undefined) copy.write(ethSrc.replaceAll(':', ''), 6, 'hex');
   if (vlanVid !== undefined && isTagged(copy)) {
     copy.writeUInt16BE((copy.readUInt16BE(ETHERNET_HEADER_BYTES) & 0xf000) | (vlanVid & 0xfff), ETHERNET_HEADER_BYTES);
   }

@@ -3,6 +3,7 @@ import type { AdminListener } from '../backend.ts';
 import type { Switch } from '../network.ts';
 import type { Dpid } from '../port.ts';
 import type { Quirks } from '../quirks.ts';
+import type { Random } from '../random.ts';
 import { FlowTable } from './flow-table.ts';
 import { GroupTable } from './group-table.ts';
 import { MeterTable } from './meter-table.ts';
@@ -15,6 +16,7 @@ export class SimSwitch implements Datapath, PortOwner {
   readonly dpid: Dpid;
   readonly name: string;
   readonly quirks: Quirks;
+  readonly random: Random;
   readonly onAdminChange: AdminListener;
   readonly ports = new Map<number, SimPort>();
   readonly connections = new Set<Peer>();
@@ -25,10 +27,11 @@ export class SimSwitch implements Datapath, PortOwner {
   #isOn = true;
   #dropsFramesUntilMs = 0;
 
-  constructor({ dpid, name, quirks }: Switch, onAdminChange: AdminListener) {
+  constructor({ dpid, name, quirks }: Switch, random: Random, onAdminChange: AdminListener) {
     this.dpid = dpid;
     this.name = name;
     this.quirks = quirks;
+    this.random = random;
     this.onAdminChange = onAdminChange;
   }
 
@@ -44,6 +47,7 @@ export class SimSwitch implements Datapath, PortOwner {
     this.#isOn = on;
     if (on) return this.ports.forEach((port) => port.reset());
     this.connections.forEach((connection) => connection.close());
+    this.ports.forEach((port) => port.refresh());
     this.flows.clear();
     this.groups.entries.clear();
     this.meters.entries.clear();

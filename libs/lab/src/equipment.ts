@@ -1,0 +1,88 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { requireBetween } from './activities.ts';
+import type { Backend, EquipmentBackend, Forwarding } from './backend.ts';
+import type { Cabling } from './cabling.ts';
+import type { Cable, Host } from './network.ts';
+import { portId, samePort, type Port } from './port.ts';
+
+const MAX_LOAD_PER_SECOND = 10_000_000;
+
+export interface Bond {
+  /** Whether there was a moment at which no member forwarded. */
+  readonly wasDark: boolean;
+}
+
+/** What real equipment does and a veth does not. Only the simulator can play it. */
+export class Equipment {
+  readonly #backend: Backend;
+  readonly #cabling: Cabling;
+
+  constructor(backend: Backend, cabling: Cabling) {
+    this.#backend = backend;
+    this.#cabling = cabling;
+  }
+
+  /** Sets or clears NO_FWD in the port's config, or BLOCKED in its state. */
+  setForwarding(port: Port, forwarding: Forwarding): void {
+    this.#simulator.setForwarding(port, forwarding);
+  }
+
+  /** The switch's own agent takes every frame of EtherType 0x88cc at this port, before any rule sees it. */
+  setLldpAgent(port: Port, isRunning = true): void {
+    this.#simulator.setLldpAgent(port, isRunning);
+  }
+
+  /** Copies the frames that `trunk` sends and receives into a spare port, which gains carrier. */
+  mirror(trunk: Port, into: Port): void {
+    const simulator = this.#simulator;
+    this.#cabling.occupy(into);
+    simulator.mirror(trunk, into);
+  }
+
+  /** Steady traffic both ways, whenever the cable can carry it. It moves the port counters and meets no rule. */
+  loadCable(cable: Cable, perSecond: number): void {
+    requireBetween('perSecond', perSecond, 0, MAX_LOAD_PER_SECOND);
+    for (const end of this.#cabling.stateOf(cable).ends) this.#simulator.setPortLoad(end, perSecond);
+  }
+
+  /** The same from a host into its port. */
+  loadHost(host: Host, perSecond: number): void {
+    requireBetween('perSecond', perSecond, 0, MAX_LOAD_PER_SECOND);
+    this.#simulator.setHostLoad(host, perSecond);
+  }
+
+  /** Watches parallel cables from now on. */
+  bond(members: readonly Cable[]): Bond {
+    const bond = { wasDark: false };
+    const watched = members.map((cable) => ({ cable, dark: new Set<Port>() }));
+    for (const { cable, dark } of watched) {
+      for (const end of this.#cabling.stateOf(cable).ends) {
+        this.#simulator.watchForwarding(end, (isForwarding) => {
+          if (isForwarding) dark.delete(end);
+          else dark.add(end);
+          bond.wasDark ||= watched.every((member) => member.dark.size > 0);
+        });
+      }
+    }
+    return bond;
+  }
+
+  /** Restarts a switch's software, after which two cables have each other's port number. Carrier stays. */
+  async renumber(one: Port, other: Port, { downMs = 200 } = {}): Promise<void> {
+    const simulator = this.#simulator;
+    if (one.dpid !== other.dpid || samePort(one, other)) {
+      throw new Error(`${portId(one)} and ${portId(other)} are not two ports of one switch`);
+    }
+    this.#cabling.swapNumbers(one, other);
+    const stopped = this.#backend.setPower(one.dpid, false);
+    simulator.swapNumbers(one, other);
+    await stopped;
+    await sleep(downMs);
+    await this.#backend.setPower(one.dpid, true);
+  }
+
+  get #simulator(): EquipmentBackend {
+    if (!this.#backend.equipment) throw new Error('Only the simulator can play this equipment');
+    return this.#backend.equipment;
+  }
+}
