@@ -8,7 +8,7 @@ import { portId, samePort, type Port } from './port.ts';
 const MAX_LOAD_PER_SECOND = 10_000_000;
 
 export interface Bond {
-  /** Whether there was a moment at which no member forwarded. */
+  /** Whether there was a moment at which no member forwarded, after one had. */
   readonly wasDark: boolean;
 }
 
@@ -54,13 +54,16 @@ export class Equipment {
   /** Watches parallel cables from now on. */
   bond(members: readonly Cable[]): Bond {
     const bond = { wasDark: false };
-    const watched = members.map((cable) => ({ cable, dark: new Set<Port>() }));
-    for (const { cable, dark } of watched) {
-      for (const end of this.#cabling.stateOf(cable).ends) {
+    let wasLit = false;
+    const watched = members.map((cable) => ({ dark: new Set(this.#cabling.stateOf(cable).ends) }));
+    for (const { dark } of watched) {
+      for (const end of [...dark]) {
         this.#simulator.watchForwarding(end, (isForwarding) => {
           if (isForwarding) dark.delete(end);
           else dark.add(end);
-          bond.wasDark ||= watched.every((member) => member.dark.size > 0);
+          const isLit = watched.some((member) => member.dark.size === 0);
+          bond.wasDark ||= wasLit && !isLit;
+          wasLit ||= isLit;
         });
       }
     }
