@@ -5,6 +5,7 @@ import { auditing } from './audit.ts';
 import { coldTree, flooding, plugging } from './discovery.ts';
 import { RUNS, yardstickMs, type Row } from './figures.ts';
 import { guarding } from './guard.ts';
+import { drawnNetworks } from './networks.ts';
 import { replicating } from './replicas.ts';
 import { idling, largeFabric } from './scale.ts';
 
@@ -14,6 +15,7 @@ const BENCHMARKS: Record<string, () => Promise<Row[]>> = {
   flood: flooding,
   relay: detectionCurve,
   honest: falseRejections,
+  networks: drawnNetworks,
   scale: largeFabric,
   guard: guarding,
   audit: auditing,
