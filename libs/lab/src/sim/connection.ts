@@ -15,26 +15,24 @@ import {
   typeOf,
   xidOf,
   type AsyncConfig,
-  type FlowRemoved,
   type Hello,
   type Message,
-  type PacketIn,
-  type PortStatus,
   type SwitchConfig,
 } from '@linkvet/openflow';
+import type { Quirks } from '../quirks.ts';
+import { Lane } from './lane.ts';
+import { PacketInPath } from './packet-in-path.ts';
+import type { AsyncMessage, Peer } from './peer.ts';
+import { PortDescCache } from './port-desc-cache.ts';
 import { Refusal } from './refusal.ts';
 import { carryOut } from './requests.ts';
 import type { SimSwitch } from './switch.ts';
 
 const OPENFLOW_1_0 = 1;
-/** Small, so that even a modest switch describes its ports in several pieces. */
-const PORT_PIECE_BYTES = 16 + 2 * 64;
 const QUOTED_REQUEST_BYTES = 64;
 const SHED_PACKET_INS_ABOVE_BYTES = 1 << 20;
 const CLOSE_ABOVE_BYTES = 64 << 20;
 const IDLE_PROBE_MS = 5000;
-
-export type AsyncMessage = PacketIn | PortStatus | FlowRemoved;
 
 const REASON_BITS: Readonly<Record<AsyncMessage['reason'], number>> = {
   'no-match': PacketInBit.NO_MATCH,
@@ -50,8 +48,8 @@ const REASON_BITS: Readonly<Record<AsyncMessage['reason'], number>> = {
 const ASYNC_MASK_OF = { 'packet-in': 'packetIn', 'port-status': 'portStatus', 'flow-removed': 'flowRemoved' } as const;
 
 /** A switch's end of one OpenFlow connection. A console hears no asynchronous messages and meets no quirk of the channel. */
-export class Connection {
-  role: 'equal' | 'master' | 'slave' = 'equal';
+export class Connection implements Peer {
+  role: Peer['role'] = 'equal';
   config: SwitchConfig = { flags: 0, missSendLength: 128 };
   asyncConfig: AsyncConfig = {
     packetIn: { primary: PacketInBit.NO_MATCH | PacketInBit.ACTION, slave: 0 },
@@ -61,7 +59,12 @@ export class Connection {
   readonly #switch: SimSwitch;
   readonly #stream: Duplex;
   readonly #isController: boolean;
+  readonly #quirks: Quirks;
   readonly #framer = new Framer();
+  readonly #inbound = new Lane<Buffer>((raw) => this.#take(raw));
+  readonly #outbound = new Lane<Buffer>((raw) => this.#write(raw));
+  readonly #packetIns: PacketInPath;
+  readonly #portDescs = new PortDescCache();
   readonly #idleTimer = setTimeout(() => this.#probe(), IDLE_PROBE_MS).unref();
   #isEstablished = false;
   #isProbing = false;
@@ -70,25 +73,42 @@ export class Connection {
     this.#switch = owner;
     this.#stream = stream;
     this.#isController = peer === 'controller';
+    this.#quirks = this.#isController ? owner.quirks : {};
+    this.#packetIns = new PacketInPath(this.#quirks, owner.random, (message) => this.#send(encode(message, 0)));
     owner.connections.add(this);
     stream.on('data', (chunk: Buffer) => this.#read(chunk));
     stream.on('error', () => this.close()).on('close', () => this.close());
-    this.send(encode(this.#speaksOnly10 ? { type: 'hello', version: OPENFLOW_1_0 } : hello(), 0));
+    this.#write(encode(this.#quirks.onlyOpenFlow10 ? { type: 'hello', version: OPENFLOW_1_0 } : hello(), 0));
   }
 
   get isEstablished(): boolean {
     return this.#isEstablished;
   }
 
-  wants({ type, reason }: AsyncMessage): boolean {
+  notify(message: AsyncMessage): void {
+    if (!this.#wants(message)) return;
+    if (message.type === 'packet-in') this.#packetIns.push(message);
+    else this.#send(encode(message, 0));
+  }
+
+  #wants({ type, reason }: AsyncMessage): boolean {
     if (!this.#isController || !this.#isEstablished) return false;
     if (type === 'packet-in' && this.#stream.writableLength > SHED_PACKET_INS_ABOVE_BYTES) return false;
     const { primary, slave } = this.asyncConfig[ASYNC_MASK_OF[type]];
     return ((this.role === 'slave' ? slave : primary) & (REASON_BITS[reason] ?? 0)) !== 0;
   }
 
+  #send(raw: Buffer): void {
+    this.#outbound.push(raw, this.#drawDelayMs());
+  }
+
+  #drawDelayMs(): number {
+    const delay = this.#quirks.controlDelay;
+    return delay ? delay.ms + (2 * this.#switch.random() - 1) * (delay.jitterMs ?? 0) : 0;
+  }
+
   /** All that is sent in one turn leaves in one write. */
-  send(raw: Buffer): void {
+  #write(raw: Buffer): void {
     if (!this.#stream.writable) return;
     if (this.#stream.writableLength > CLOSE_ABOVE_BYTES) return this.close();
     if (!this.#stream.writableCorked) {
@@ -100,29 +120,40 @@ export class Connection {
 
   close(): void {
     clearTimeout(this.#idleTimer);
+    for (const queue of [this.#inbound, this.#outbound, this.#packetIns]) queue.clear();
     this.#switch.connections.delete(this);
     this.#stream.destroy();
-  }
-
-  get #speaksOnly10(): boolean {
-    return this.#isController && this.#switch.quirks.onlyOpenFlow10 === true;
   }
 
   #probe(): void {
     if (this.#isProbing || !this.#isEstablished) return this.close();
     this.#isProbing = true;
     this.#idleTimer.refresh();
-    this.send(encode({ type: 'echo-request', data: Buffer.alloc(0) }, 0));
+    this.#send(encode({ type: 'echo-request', data: Buffer.alloc(0) }, 0));
   }
 
   #read(chunk: Buffer): void {
     this.#isProbing = false;
     this.#idleTimer.refresh();
-    try {
+    const delayMs = this.#drawDelayMs();
+    const { packetOutMs } = this.#quirks;
+    this.#closeIfMalformed(() => {
       for (const raw of this.#framer.push(chunk)) {
-        if (this.#isEstablished) this.#answer(raw);
-        else if (this.#stream.writable) this.#greet(decode(raw));
+        this.#inbound.push(raw, delayMs, packetOutMs && typeOf(raw) === 'packet-out' ? packetOutMs : 0);
       }
+    });
+  }
+
+  #take(raw: Buffer): void {
+    this.#closeIfMalformed(() => {
+      if (this.#isEstablished) this.#answer(raw);
+      else if (this.#stream.writable) this.#greet(decode(raw));
+    });
+  }
+
+  #closeIfMalformed(act: () => void): void {
+    try {
+      act();
     } catch (error) {
       if (!(error instanceof MalformedMessage)) throw error;
       this.close();
@@ -138,20 +169,21 @@ export class Connection {
   }
 
   #refusalOf(peer: Hello): Message | undefined {
-    if (this.#speaksOnly10) return { ...errorMessage('hello-failed', 'incompatible'), version: OPENFLOW_1_0 };
+    if (this.#quirks.onlyOpenFlow10) return { ...errorMessage('hello-failed', 'incompatible'), version: OPENFLOW_1_0 };
     const negotiation = negotiate(peer);
     return negotiation.ok ? undefined : negotiation.reply;
   }
 
   #answer(raw: Buffer): void {
-    if (this.#isController && this.#switch.quirks.neverAnswers?.includes(typeOf(raw))) return;
+    if (this.#quirks.neverAnswers?.includes(typeOf(raw))) return;
     const reply = this.#replyTo(raw);
     if (!reply) return;
-    const pieceBytes = reply.type === 'port-desc-reply' ? PORT_PIECE_BYTES : undefined;
-    const pieces = isMultipartReply(reply)
-      ? encodeInPieces(reply, xidOf(raw), pieceBytes)
-      : [encode(reply, xidOf(raw))];
-    for (const piece of pieces) this.send(piece);
+    for (const piece of this.#encode(reply, xidOf(raw))) this.#send(piece);
+  }
+
+  #encode(reply: Message, xid: number): Buffer[] {
+    if (reply.type === 'port-desc-reply') return this.#portDescs.encode(reply, xid);
+    return isMultipartReply(reply) ? encodeInPieces(reply, xid) : [encode(reply, xid)];
   }
 
   #replyTo(raw: Buffer): Message | undefined {
