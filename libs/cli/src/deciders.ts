@@ -7,7 +7,7 @@ import { flood } from '@linkvet/flood';
 import { linkAudit, switchAudit } from '@linkvet/flow-audit';
 import { hmacDeciders } from '@linkvet/hmac';
 import { knownLinks } from '@linkvet/known-links';
-import { latency } from '@linkvet/latency';
+import { baseline, latency } from '@linkvet/latency';
 import { portFlap } from '@linkvet/port-flap';
 import { hostPorts, portHistory } from '@linkvet/port-history';
 import type { Keyring } from '@linkvet/token';
@@ -19,6 +19,7 @@ export function allDeciders(keyring: Keyring | undefined): AnyDecider[] {
     bidirectional,
     knownLinks,
     latency,
+    baseline,
     flood,
     portFlap,
     correlation,

@@ -1,104 +1,109 @@
-import { awaits, backoffMs, byLink, COMMAND_LIFETIME_MS, entryPorts, forget, issue } from '@linkvet/decider';
+import { backoffMs, byLink, COMMAND_LIFETIME_MS, entryPorts, forget, issue, verdictOf } from '@linkvet/decider';
 import type { Context, Decider, Finding, Step } from '@linkvet/decider';
 import { endsOf, otherEnd, portKey, samePort, type Data, type Port } from '@linkvet/events';
-import type { LinkRecord } from '@linkvet/fabric';
+import { isStanding, type FabricView, type LinkRecord } from '@linkvet/fabric';
+import { explainMiss, lateness, LATE_MS } from './misses.ts';
 
 /** Each round is several frames, spread over most of a second. */
-const SILENT_ROUNDS_TO_CONVICT = 3;
-const MAX_ROUNDS = 8;
-const ANSWER_TIMEOUT_MS = COMMAND_LIFETIME_MS + 3_000;
+const SILENT_ROUNDS = 3;
+const MAX_ROUNDS = 6;
+const ANSWER_TIMEOUT_MS = COMMAND_LIFETIME_MS + 5_000;
 
 interface Directions {
   /** When a frame last entered each end, by `portKey`. */
   enteredAt: Record<string, number>;
   attempt?: string;
-  judged?: boolean;
+  /** The code of the verdict on this attempt. */
+  said?: string;
   asked?: { ticket: string; from: Port; at: number };
   rounds: number;
-  oneWayRounds: number;
+  /** Rounds in which nothing arrived although both switches did their part. */
+  silentRounds: number;
   wakeAt?: number | null;
 }
 
-const UNSEEN: Directions = { enteredAt: {}, rounds: 0, oneWayRounds: 0 };
+const UNSEEN: Directions = { enteredAt: {}, rounds: 0, silentRounds: 0 };
+
+/** An inconclusive verdict stays open, so that a link is back as soon as it has been repaired. */
+function isOpen(link: LinkRecord | undefined): link is LinkRecord {
+  if (!link || !isStanding(link) || !link.required.includes('bidirectional')) return false;
+  return (verdictOf(link, 'bidirectional')?.outcome ?? 'inconclusive') === 'inconclusive';
+}
 
 function conclude(state: Directions, link: LinkRecord, finding: Finding): Step<Directions> {
+  if (state.said === finding.code) return { state };
   return {
-    state: { ...UNSEEN, enteredAt: state.enteredAt, attempt: link.attempt, judged: true },
+    state: { ...state, said: finding.code, asked: undefined, wakeAt: null },
     events: [issue('bidirectional', link, finding)],
   };
 }
 
+/** A one-way newcomer may be a mirror of the incumbent. Only one that is seen both ways contests its port. */
+function judgeTwoWay(link: LinkRecord, { links }: FabricView): Finding {
+  const taken = endsOf(link.link).find((end) => (links.holder(end) ?? link.link) !== link.link);
+  if (!taken) return { outcome: 'pass', code: 'both-ways', message: 'Frames cross in both directions' };
+  const message = `Port ${portKey(taken)} already has the link ${links.holder(taken)}`;
+  return { outcome: 'fail', code: 'port-taken', message, blame: entryPorts(link) };
+}
+
 function advance(known: Directions, { key, fabric, cause }: Context): Step<Directions> {
   const link = fabric.links.get(key);
-  if (!link || !awaits(link, 'bidirectional')) return { state: { ...known, wakeAt: null } };
+  if (!isOpen(link)) return { state: { ...known, wakeAt: null } };
   const state =
     known.attempt === link.attempt ? known : { ...UNSEEN, enteredAt: known.enteredAt, attempt: link.attempt };
-  if (state.judged) return { state };
 
-  const ends = endsOf(key);
-  for (const end of ends) {
-    const incumbent = fabric.links.holder(end) ?? key;
-    if (incumbent === key) continue;
-    const message = `Port ${portKey(end)} already has the link ${incumbent}`;
-    return conclude(state, link, { outcome: 'fail', code: 'port-taken', message, blame: entryPorts(link) });
-  }
-
-  const unreached = ends.find((end) => (state.enteredAt[portKey(end)] ?? -1) < link.openedAt);
-  if (!unreached)
-    return conclude(state, link, { outcome: 'pass', code: 'both-ways', message: 'Frames cross in both directions' });
-
-  const from = otherEnd(key, unreached);
-  if (state.wakeAt && state.asked && samePort(state.asked.from, from)) return { state };
-  if (state.rounds >= MAX_ROUNDS) {
+  // The frame that opened the attempt counts for its direction, which the edge has watched since.
+  const unreached = endsOf(key).find(
+    (end) => !samePort(end, link.entered) && (state.enteredAt[portKey(end)] ?? -1) < link.openedAt,
+  );
+  if (!unreached) return conclude(state, link, judgeTwoWay(link, fabric));
+  if (state.said || (state.wakeAt && state.asked)) return { state };
+  if (state.rounds >= MAX_ROUNDS)
     return conclude(state, link, {
       outcome: 'inconclusive',
       code: 'no-answer',
       message: 'No edge answered the request for a frame',
     });
-  }
+
+  const [from, ticket] = [otherEnd(key, unreached), cause.id];
   return {
     state: {
       ...state,
       rounds: state.rounds + 1,
-      asked: { ticket: cause.id, from, at: cause.at },
+      asked: { ticket, from, at: cause.at },
       wakeAt: cause.at + ANSWER_TIMEOUT_MS,
     },
     events: [
-      {
-        type: 'crossing.requested',
-        data: { link: key, ticket: cause.id, expiresAt: cause.at + COMMAND_LIFETIME_MS, from },
-      },
+      { type: 'crossing.requested', data: { link: key, ticket, expiresAt: cause.at + COMMAND_LIFETIME_MS, from } },
     ],
   };
 }
 
-function weighMiss(
-  state: Directions,
-  miss: Data<'crossing.missed'>,
-  { key, fabric, cause }: Context,
+function sighted(
+  state: Directions = UNSEEN,
+  { data, at }: { data: Data<'link.sighted'>; at: number },
+  context: Context,
 ): Step<Directions> {
-  const link = fabric.links.get(key);
-  if (!link || !awaits(link, 'bidirectional') || state.attempt !== link.attempt || state.asked?.ticket !== miss.ticket)
-    return { state };
+  const link = context.fabric.links.get(context.key);
+  // Both switches had shown that they were holding nothing back, so the delay is the link's.
+  const isLate = isOpen(link) && state.attempt === link.attempt && state.silentRounds > 0 && data.ageMs > LATE_MS;
+  if (isLate) return conclude(state, link, lateness(data));
+  return advance({ ...state, enteredAt: { ...state.enteredAt, [portKey(data.entered)]: at } }, context);
+}
 
-  // Silence in both directions is a link that has gone, not a one-way one.
-  const stillArriving = miss.returned || (state.enteredAt[portKey(miss.from)] ?? -1) > state.asked.at;
-  const oneWayRounds = state.oneWayRounds + Number(!miss.trouble && stillArriving);
-  if (oneWayRounds >= SILENT_ROUNDS_TO_CONVICT) {
-    const message = `Frames enter at ${portKey(miss.from)}, but none sent from there reaches the other end`;
-    return conclude(state, link, {
-      outcome: 'fail',
-      code: 'one-way',
-      message,
-      blame: [miss.from],
-      numbers: { silentRounds: oneWayRounds },
-    });
-  }
-  if (state.rounds >= MAX_ROUNDS) {
-    const message = miss.trouble ?? 'Frames no longer cross in either direction';
-    return conclude(state, link, { outcome: 'inconclusive', code: miss.trouble ? 'cannot-send' : 'vanished', message });
-  }
-  return { state: { ...state, oneWayRounds, wakeAt: cause.at + backoffMs(25, state.rounds, 2_000) } };
+function missed(
+  before: Directions | undefined,
+  { data: miss }: { data: Data<'crossing.missed'> },
+  context: Context,
+): Step<Directions> {
+  const link = context.fabric.links.get(context.key);
+  if (!before || !isOpen(link) || before.attempt !== link.attempt || before.asked?.ticket !== miss.ticket)
+    return { state: before };
+  const state = { ...before, silentRounds: before.silentRounds + Number(!miss.trouble) };
+  if (!miss.cause && state.silentRounds < SILENT_ROUNDS && state.rounds < MAX_ROUNDS)
+    return { state: { ...state, wakeAt: context.cause.at + backoffMs(25, state.rounds, 2_000) } };
+  const isStillArriving = miss.returned || (state.enteredAt[portKey(miss.from)] ?? -1) > before.asked.at;
+  return conclude(state, link, explainMiss(miss, state.silentRounds >= SILENT_ROUNDS, isStillArriving));
 }
 
 /** A link must be seen in both directions, and a port has one link: the incumbent's. */
@@ -106,16 +111,9 @@ export const bidirectional: Decider<Directions> = {
   name: 'bidirectional',
   service: 'bidirectional',
   on: {
-    'link.sighted': {
-      keys: byLink,
-      decide: (state = UNSEEN, { data, at }, context) =>
-        advance({ ...state, enteredAt: { ...state.enteredAt, [portKey(data.entered)]: at } }, context),
-    },
+    'link.sighted': { keys: byLink, decide: sighted },
     'link.decided': { keys: byLink, decide: (state = UNSEEN, _event, context) => advance(state, context) },
-    'crossing.missed': {
-      keys: byLink,
-      decide: (state, { data }, context) => (state ? weighMiss(state, data, context) : { state }),
-    },
+    'crossing.missed': { keys: byLink, decide: missed },
     'link.forgotten': forget,
   },
   wake: advance,

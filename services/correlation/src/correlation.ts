@@ -1,4 +1,14 @@
-import { awaits, backoffMs, byLink, commandFor, forget, isPlausible, issue, verdictOf } from '@linkvet/decider';
+import {
+  abilitiesAt,
+  awaits,
+  backoffMs,
+  byLink,
+  commandFor,
+  forget,
+  isPlausible,
+  issue,
+  verdictOf,
+} from '@linkvet/decider';
 import type { Context, Decider, Finding, Step } from '@linkvet/decider';
 import { endsOf, otherEnd, portKey, samePort, type Data, type Port } from '@linkvet/events';
 import { isStanding, type LinkRecord } from '@linkvet/fabric';
@@ -6,8 +16,10 @@ import { findEchoes, THRESHOLD } from './echoes.ts';
 
 /** Chance takes one port past the threshold in fewer than 1 of 2,000 such runs, and a conviction needs two. */
 const SAMPLES = 20;
-/** Software switches count at once. Hardware may take a second. */
+/** A sample lasts for what the counters are known to lag, and one of these. The next is tried if it was too little. */
 const SETTLE_STEPS_MS = [15, 120, 1_200];
+const LONGEST_LAG_MS = 2_500;
+const UNFLAPPED = ['in-use', 'cannot-flap', 'monitor', 'flap-budget'];
 const MAX_RUNS = 10;
 const ANSWER_TIMEOUT_MS = 45_000;
 
@@ -23,8 +35,8 @@ interface Study {
   wakeAt?: number | null;
 }
 
-function hasNoFlapToVouch(link: LinkRecord): boolean {
-  return link.basis === 'operator' || verdictOf(link, 'port-flap')?.outcome === 'inconclusive';
+function cannotBeProvedByFlap(link: LinkRecord): boolean {
+  return link.basis === 'operator' || UNFLAPPED.includes(verdictOf(link, 'port-flap')?.code ?? '');
 }
 
 function conclude(state: Study, link: LinkRecord, finding: Finding): Step<Study> {
@@ -41,14 +53,22 @@ function giveUp(state: Study, link: LinkRecord, message: string): Step<Study> {
 function run(
   state: Study,
   link: LinkRecord,
-  { cause }: Context,
-  trouble = 'The counters gave no steady answer',
+  { fabric, cause }: Context,
+  failure = 'The counters gave no steady answer',
 ): Step<Study> {
-  const settleMs = SETTLE_STEPS_MS[state.settleStep];
-  if (settleMs === undefined || state.runs >= MAX_RUNS) return giveUp(state, link, trouble);
+  const stepMs = SETTLE_STEPS_MS[state.settleStep];
+  if (stepMs === undefined || state.runs >= MAX_RUNS) return giveUp(state, link, failure);
+  const lagMs = Math.max(...abilitiesAt(link.link, fabric).map((abilities) => abilities?.counterLagMs ?? 0));
+  if (lagMs > LONGEST_LAG_MS) return giveUp(state, link, `The counters of a switch lag by ${lagMs} ms`);
+  const settleMs = lagMs + stepMs;
   const data = { ...commandFor(link, cause), from: state.from, samples: SAMPLES, settleMs };
   return {
-    state: { ...state, runs: state.runs + 1, ticket: cause.id, wakeAt: cause.at + ANSWER_TIMEOUT_MS },
+    state: {
+      ...state,
+      runs: state.runs + 1,
+      ticket: cause.id,
+      wakeAt: cause.at + SAMPLES * settleMs + ANSWER_TIMEOUT_MS,
+    },
     events: [{ type: 'bursts.requested', data }],
   };
 }
@@ -57,7 +77,7 @@ function begin(state: Study | undefined, _event: unknown, context: Context): Ste
   const link = context.fabric.links.get(context.key);
   if (!link || !isStanding(link)) return { state: undefined };
   const demanded = awaits(link, 'correlation') && (!state || (state.judged ?? link.attempt) !== link.attempt);
-  if (!isPlausible(link) || !(demanded || (!state && hasNoFlapToVouch(link)))) return { state };
+  if (!isPlausible(link) || !(demanded || (!state && cannotBeProvedByFlap(link)))) return { state };
   return run({ from: endsOf(link.link)[0], runs: 0, settleStep: 0 }, link, context);
 }
 
@@ -69,12 +89,13 @@ function observe(state: Study | undefined, { data }: { data: Data<'bursts.observ
     return { state: { ...state, ticket: undefined, wakeAt: context.cause.at + backoffMs(250, state.runs, 30_000) } };
   }
 
-  const { counted, closest } = findEchoes(data);
+  const { even, counted, closest } = findEchoes(data);
+  if (!even) return run({ ...state, settleStep: Math.min(state.settleStep + 1, 1) }, link, context);
   const far = otherEnd(link.link, state.from);
   const numbers = { rho: Math.round((closest?.rho ?? 0) * 100) / 100, threshold: THRESHOLD, samples: data.sent.length };
   if (closest && closest.rho > THRESHOLD) {
     if (closest.port !== state.suspect) return run({ ...state, suspect: closest.port }, link, context);
-    const message = `Bursts sent into the link also arrive at ${portKey({ ...far, port: closest.port })}, so it is tunnelled through the fabric`;
+    const message = `Bursts sent into the link also arrive at ${portKey({ ...far, port: closest.port })}, so it is tunnelled through the fabric, by a relay or by an overlay of your own`;
     return conclude(state, link, { outcome: 'fail', code: 'tunnelled', message, blame: endsOf(link.link), numbers });
   }
   if (!counted) return run({ ...state, suspect: undefined, settleStep: state.settleStep + 1 }, link, context);

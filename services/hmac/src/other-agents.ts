@@ -78,7 +78,7 @@ export function otherAgents(frames: DiscoveryFrames): Decider<Entry> {
         },
       },
       'crossing.missed': {
-        keys: ({ data }) => (data.trouble ? [] : [portKey(otherEnd(data.link, data.from))]),
+        keys: ({ data }) => (data.trouble || data.cause ? [] : [portKey(otherEnd(data.link, data.from))]),
         decide(state, { data }, { fabric }) {
           if (state?.suspicion?.ticket !== data.ticket) return { state };
           const { claim } = state.suspicion;

@@ -1,21 +1,29 @@
 import { alert, type Context, type Decider, type Step } from '@linkvet/decider';
 import { linkId, portKey, samePort, type Data, type Draft, type Port } from '@linkvet/events';
-import type { KeyEpochs } from '@linkvet/fabric';
+import { isStanding, type KeyEpochs } from '@linkvet/fabric';
 import { TOKEN_LIFETIME_MS, type Claims, type DiscoveryFrames } from '@linkvet/token';
 
 /** How long a replaced key still counts, so that frames in flight and edges that lag drop no link. */
 const KEY_OVERLAP_MS = 30_000;
-/** A stalled switch hands over its late frames all at once. Stale tokens convict only when they keep coming. */
-const STALE_FRAMES_TO_CONVICT = 3;
-const STALE_SPAN_MS = 500;
-const STALE_MEMORY_MS = 60_000;
+/** One bad frame never counts. Nor do a few at once, as a stalled switch hands them over. */
+const PERSISTENT = { frames: 3, spanMs: 500 };
+const MEMORY_MS = 60_000;
 const MAX_REMEMBERED = 256;
 
-/** What is known of the tokens that left one port. */
-interface Origin {
-  spent: { issuedAt: number; serial: number }[];
-  stale: { entered: string; seenAt: number }[];
+interface Refusal {
+  entered: string;
+  seenAt: number;
+  /** Tells a token from others. Null for one that could not be opened. */
+  serial: number | null;
 }
+
+/** What is known of the tokens that left one port, and of the unreadable ones that entered it. */
+interface Origin {
+  spent: { issuedAt: number; serial: number; entered: string }[];
+  refusals: Refusal[];
+}
+
+const UNKNOWN: Origin = { spent: [], refusals: [] };
 
 type Seen = Data<'frame.seen'>;
 
@@ -29,37 +37,75 @@ function isExpired({ epoch, issuedAt }: Claims, seenAt: number, epochs: KeyEpoch
   return !epochs.retired.some((retired) => retired.epoch === epoch && seenAt < retired.at + KEY_OVERLAP_MS);
 }
 
+function isPersistent(refusals: Refusal[]): boolean {
+  const spanMs = (refusals.at(-1)?.seenAt ?? 0) - (refusals[0]?.seenAt ?? 0);
+  return refusals.length >= PERSISTENT.frames && spanMs >= PERSISTENT.spanMs;
+}
+
+/** Gives the state with one more refusal, and the recent refusals at the same port. */
+function remember(origin: Origin, { entered, seenAt }: Seen, serial: number | null): [Origin, Refusal[]] {
+  const recent = origin.refusals.filter((refusal) => seenAt - refusal.seenAt < MEMORY_MS);
+  const refusals = [...recent, { entered: portKey(entered), seenAt, serial }].slice(-MAX_REMEMBERED);
+  return [{ ...origin, refusals }, refusals.filter((refusal) => refusal.entered === portKey(entered))];
+}
+
+const STALE_CAUSES = {
+  expired: 'A switch or a path may be holding frames for many seconds, or a relay is',
+  replayed: 'It may be a mirror of a trunk, or a host that has copies of its frames',
+};
+
+/** A mirror copies each frame, and a stalled switch delays it. Only a host sends the same one again and again. */
 function refuseStale(
   origin: Origin,
-  { entered, seenAt }: Seen,
+  seen: Seen,
+  { serial }: Claims,
   code: 'expired' | 'replayed',
   { fabric }: Context,
 ): Step<Origin> {
-  const recent = origin.stale.filter((frame) => seenAt - frame.seenAt < STALE_MEMORY_MS);
-  const stale = [...recent, { entered: portKey(entered), seenAt }].slice(-MAX_REMEMBERED);
-  const here = stale.filter((frame) => frame.entered === portKey(entered));
-  const persistent = here.length >= STALE_FRAMES_TO_CONVICT && seenAt - (here[0]?.seenAt ?? seenAt) >= STALE_SPAN_MS;
+  const { entered } = seen;
+  const [state, here] = remember(origin, seen, serial);
   const events = [refused(entered, code)];
   // On a port with a two-way link, a stale frame is a duplicate or a straggler, and could gain nothing.
-  if (persistent && fabric.links.holder(entered) === undefined) {
-    const message = `${here.length} discovery frames with ${code} tokens entered here`;
-    events.push(alert('hmac', entered, { code: `token-${code}`, message, offence: 'forgery' }));
-  }
-  return { state: { ...origin, stale }, events };
+  if (!isPersistent(here) || fabric.links.holder(entered)) return { state, events };
+  const isRepeated = isPersistent(here.filter((refusal) => refusal.serial === serial));
+  const cause = isRepeated ? 'The same one came again and again' : STALE_CAUSES[code];
+  const message = `${here.length} discovery frames with ${code} tokens entered here. ${cause}`;
+  const offence = isRepeated ? 'forgery' : null;
+  return { state, events: [...events, alert('hmac', entered, { code: `token-${code}`, message, offence })] };
+}
+
+/** A switch that spoils frames explains them all, wherever they enter. */
+function refuseAltered(origin: Origin, seen: Seen, { fabric: { switches } }: Context): Step<Origin> {
+  const { entered } = seen;
+  const [state, here] = remember(origin, seen, null);
+  const events = [refused(entered, 'altered')];
+  const packetIn = switches.get(entered.dpid)?.abilities?.packetIn;
+  if (!isPersistent(here) || packetIn === 'spoiled' || packetIn === 'truncated') return { state, events };
+  const isProven =
+    packetIn === 'whole' &&
+    !switches.all().some(({ connected, abilities }) => connected && abilities?.packetIn === 'spoiled');
+  const cause = isProven ? 'This switch passes frames on unchanged' : 'A switch may be spoiling them';
+  const message = `${here.length} discovery frames entered here with tokens that were altered or made up. ${cause}`;
+  const offence = isProven ? 'forgery' : null;
+  return { state, events: [...events, alert('hmac', entered, { code: 'token-altered', message, offence })] };
 }
 
 function redeem(origin: Origin, seen: Seen, claims: Claims, context: Context): Step<Origin> {
   const { entered, seenAt } = seen;
   const { issuedAt, serial, epoch } = claims;
-  if (isExpired(claims, seenAt, context.fabric.epochs)) return refuseStale(origin, seen, 'expired', context);
-  if (seen.spent || origin.spent.some((token) => token.serial === serial && token.issuedAt === issuedAt)) {
-    return refuseStale(origin, seen, 'replayed', context);
-  }
-  const unexpired = origin.spent.filter((token) => seenAt - token.issuedAt <= 2 * TOKEN_LIFETIME_MS);
   const link = linkId(claims.origin, entered);
+  if (isExpired(claims, seenAt, context.fabric.epochs)) return refuseStale(origin, seen, claims, 'expired', context);
+  const uses = origin.spent.filter((token) => token.serial === serial && token.issuedAt === issuedAt);
+  // A mirror's copy may come first. The frame itself must still count for the link that its port is being checked for.
+  const record = context.fabric.links.get(link);
+  const isAwaited = record !== undefined && isStanding(record) && !samePort(record.entered, entered);
+  if (seen.spent || uses.some((use) => !isAwaited || use.entered === portKey(entered)))
+    return refuseStale(origin, seen, claims, 'replayed', context);
+  const unexpired = origin.spent.filter((token) => seenAt - token.issuedAt <= 2 * TOKEN_LIFETIME_MS);
+  const data = { link, entered, epoch, ageMs: Math.round(seenAt - issuedAt), issuedAt: Math.round(issuedAt) };
   return {
-    state: { ...origin, spent: [...unexpired, { issuedAt, serial }].slice(-MAX_REMEMBERED) },
-    events: [{ type: 'link.sighted', data: { link, entered, epoch, ageMs: Math.round(seenAt - issuedAt) } }],
+    state: { ...origin, spent: [...unexpired, { issuedAt, serial, entered: portKey(entered) }].slice(-MAX_REMEMBERED) },
+    events: [{ type: 'link.sighted', data }],
   };
 }
 
@@ -77,13 +123,11 @@ export function tokens(frames: DiscoveryFrames): Decider<Origin> {
           if (opened.status === 'foreign') return { state };
           if (opened.status === 'altered') {
             if (seen.truncated) return { state, events: [refused(entered, 'truncated')] };
-            const message = 'A discovery frame entered here with a token that was altered or made up';
-            const accusation = alert('hmac', entered, { code: 'token-altered', message, offence: 'forgery' });
-            return { state, events: [refused(entered, 'altered'), accusation] };
+            return refuseAltered(state ?? UNKNOWN, seen, context);
           }
           // Loopback plugs and some bridges send frames back. That is no link, and no offence.
           if (samePort(opened.claims.origin, entered)) return { state, events: [refused(entered, 'reflected')] };
-          return redeem(state ?? { spent: [], stale: [] }, seen, opened.claims, context);
+          return redeem(state ?? UNKNOWN, seen, opened.claims, context);
         },
       },
     },

@@ -1,100 +1,88 @@
-import { endsOf, type LinkId } from '@linkvet/events';
-import type { FabricView, Figure } from '@linkvet/fabric';
+import type { Context, Decider, Step } from '@linkvet/decider';
+import type { Data, LinkId } from '@linkvet/events';
+import type { FabricView } from '@linkvet/fabric';
+import { quantileSorted } from 'simple-statistics';
+import { fenceAbove, hasMoved } from './fence.ts';
 
-const ENOUGH_LINKS = 3;
-/** Above this, a fence widens from twice a figure toward three times. */
-const SLOW_SWITCH_US = 1_500;
-/** Among more links than this, a link's own figure cannot move a quartile that matters. */
-const SMALL_POPULATION = 64;
+const ENOUGH_LINKS = 5;
+const MAX_LINKS = 32;
+const REFERENCES = 4;
+/** A class with fewer links than enough waits this long for another. */
+const WAIT_FOR_MORE_MS = 1_000;
 
-export interface Baseline {
-  /** What it was drawn from: trusted links measured when quiet, trusted links, or links still being checked. */
-  source: 'settled' | 'trusted' | 'peers';
-  links: number;
-  medianUs: number;
-  fastestUs: number;
-  fenceUs: number;
-  upperQuartileUs: number;
-  /** Another link of middling speed. */
-  typical: Figure;
+type Figure = [link: LinkId, bounceUs: number];
+
+interface Sample {
+  /** In rising order. */
+  figures: Figure[];
+  /** The last baseline, which the fabric shows only a moment later. */
+  set?: Data<'baseline.set'>;
+  wakeAt?: number | null;
 }
 
-export function latencyClassOf(link: LinkId, { inventory }: FabricView): string {
-  const listing = inventory.listing(link);
-  if (listing.status !== 'listed') return 'default';
-  return listing.planned.latencyClass ?? (listing.planned.kind === 'indirect' ? link : 'default');
+function isTrusted([link]: Figure, { links }: FabricView): boolean {
+  const state = links.get(link)?.state;
+  return state === 'verified' || state === 'down';
 }
 
-/**
- * The spread of links on one kind of cable can be near zero, so a fence keeps a margin. On a slow software switch it
- * keeps a ratio too, since a round trip there takes one pass of the switch's loop or two, by the order of its ports.
- */
-export function fenceAbove(figureUs: number, { policy }: FabricView): number {
-  return Math.round(Math.max(figureUs + policy.latencyFloorUs, 2 * figureUs, 3 * figureUs - SLOW_SWITCH_US));
+/** An operator approves a link because it is unlike its class. */
+function mayCount([link]: Figure, { links }: FabricView): boolean {
+  const record = links.get(link);
+  return record !== undefined && record.state !== 'rejected' && record.basis !== 'operator';
 }
 
-function quantile(figures: readonly Figure[], count: number, fraction: number): number {
-  const place = (count - 1) * fraction;
-  const [below = 0, above = 0] = [figures[Math.floor(place)]?.bounceUs, figures[Math.ceil(place)]?.bounceUs];
-  return below + (above - below) * (place % 1);
-}
-
-function countUpTo(figures: readonly Figure[], limitUs: number): number {
-  let [low, high] = [0, figures.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if ((figures[middle]?.bounceUs ?? 0) <= limitUs) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-function pickPopulation(link: LinkId, fabric: FabricView): [Baseline['source'], readonly Figure[]] {
-  const population = fabric.latencies.population(latencyClassOf(link, fabric));
-  const others = (figures: Figure[]): Figure[] =>
-    figures.length > SMALL_POPULATION ? figures : figures.filter((figure) => figure.link !== link);
-  const [settled, trusted] = [others(population.settled), others(population.trusted)];
-  if (settled.length >= ENOUGH_LINKS) return ['settled', settled];
-  return trusted.length >= ENOUGH_LINKS ? ['trusted', trusted] : ['peers', others(population.measured)];
-}
-
-/** Undefined for a link that is alone in its class. */
-export function baselineFor(link: LinkId, fabric: FabricView): Baseline | undefined {
-  const [source, figures] = pickPopulation(link, fabric);
-  const lowerQuartile = figures[Math.floor((figures.length - 1) / 4)];
-  if (!lowerQuartile) return undefined;
-
-  // Quartiles of all links would rise with a crowd of relays. So they are taken from the fast cluster alone.
-  const count = countUpTo(figures, fenceAbove(lowerQuartile.bounceUs, fabric));
-  const [q1, medianUs, q3] = [
-    quantile(figures, count, 0.25),
-    quantile(figures, count, 0.5),
-    quantile(figures, count, 0.75),
-  ];
-  const fenceUs = Math.max(Math.round(q3 + 3 * (q3 - q1)), fenceAbove(q3, fabric));
-
-  const typical =
-    [figures[count >> 1], ...figures.slice(0, 2)].find((figure) => figure && figure.link !== link) ?? lowerQuartile;
+function draw(latencyClass: string, figures: Figure[], { policy }: FabricView): Data<'baseline.set'> {
+  // Quartiles of all links would rise with the number of relays. So they are those of the fast cluster.
+  const lowerQuartileUs = figures[Math.floor((figures.length - 1) / 4)]?.[1] ?? 0;
+  const cluster = figures.filter(([, us]) => us <= fenceAbove(lowerQuartileUs, policy));
+  const at = (share: number): number =>
+    quantileSorted(
+      cluster.map(([, us]) => us),
+      share,
+    );
+  const [q1, q3] = [at(0.25), at(0.75)];
   return {
-    source,
-    links: count,
-    medianUs: Math.round(medianUs),
-    fastestUs: Math.round(quantile(figures, count, 0)),
-    fenceUs,
-    upperQuartileUs: q3,
-    typical,
+    latencyClass,
+    links: cluster.length,
+    medianUs: Math.round(at(0.5)),
+    fenceUs: Math.max(Math.round(q3 + 3 * (q3 - q1)), fenceAbove(q3, policy)),
+    references: cluster.slice(0, REFERENCES).map(([link]) => link),
   };
 }
 
-/** A typical link to probe beside this one, on the same switch if there is one. */
-export function referenceFor(link: LinkId, { typical, upperQuartileUs }: Baseline, fabric: FabricView): LinkId {
-  const neighbours = endsOf(link)
-    .flatMap(({ dpid }) => fabric.links.idsOn(dpid))
-    .sort();
-  const nearby = neighbours.find((other) => {
-    const figure = fabric.latencies.of(other);
-    const isAlike = figure?.latencyClass === typical.latencyClass && figure.bounceUs <= upperQuartileUs;
-    return other !== link && isAlike && figure.trusted;
-  });
-  return nearby ?? typical.link;
+function update(state: Sample, { key, fabric }: Context): Step<Sample> {
+  // Until enough links are trusted, those being checked are each other's measure.
+  const trusted = state.figures.filter((figure) => isTrusted(figure, fabric));
+  const figures = trusted.length >= ENOUGH_LINKS ? trusted : state.figures;
+  if (figures.length === 0) return { state };
+  const [before, set] = [state.set, draw(key, figures, fabric)];
+  const hasReferences = before?.references.every((link) => state.figures.some(([other]) => other === link));
+  if (before && hasReferences && !hasMoved(before.fenceUs, set.fenceUs)) return { state };
+  return { state: { ...state, set, wakeAt: null }, events: [{ type: 'baseline.set', data: set }] };
 }
+
+function take(state: Sample | undefined, figure: Figure, context: Context): Step<Sample> {
+  const { fabric, cause } = context;
+  const others = (state?.figures ?? []).filter((other) => other[0] !== figure[0] && mayCount(other, fabric));
+  const isWanted = mayCount(figure, fabric) && (others.length < MAX_LINKS || isTrusted(figure, fabric));
+  // A full sample gives up a link that is not trusted, if it has one.
+  const spare = others.length < MAX_LINKS ? undefined : others.findLast((other) => !isTrusted(other, fabric));
+  const kept =
+    isWanted && (others.length < MAX_LINKS || spare) ? [...others.filter((other) => other !== spare), figure] : others;
+  const next = { ...state, figures: kept.sort((a, b) => a[1] - b[1]) };
+  const isEarly = !next.set && kept.length < ENOUGH_LINKS;
+  return isEarly ? { state: { ...next, wakeAt: cause.at + WAIT_FOR_MORE_MS } } : update(next, context);
+}
+
+/** Says of each latency class how slow a link may be. It takes only figures that load cannot have raised. */
+export const baseline: Decider<Sample> = {
+  name: 'latency-baseline',
+  service: 'latency',
+  on: {
+    'latency.measured': {
+      keys: ({ data }) => (data.settled ? [data.latencyClass] : []),
+      decide: (state, { data }, context) => take(state, [data.link, data.bounceUs], context),
+    },
+  },
+  wake: update,
+};

@@ -1,1 +1,2 @@
+export { baseline } from './baseline.ts';
 export { latency } from './latency.ts';

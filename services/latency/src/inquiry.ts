@@ -1,96 +1,103 @@
-import type { Finding, Reading } from '@linkvet/decider';
-import { endsOf, type Data, type LinkId } from '@linkvet/events';
+import { abilitiesAt, bestUs, readRun, type Finding, type Timed } from '@linkvet/decider';
+import { endsOf, type Data, type TimedRun } from '@linkvet/events';
+import type { FabricView, LinkRecord } from '@linkvet/fabric';
+import { fenceAbove } from './fence.ts';
 
 /**
- * Load slows a real link and its reference alike. The chance that the reference then wins this many trains
- * before the link wins one is 2 to the power of minus this number.
+ * Load slows a real link and its reference alike, so the link loses a pair of trains no more often than it wins one.
+ * The chance that it loses this many without a win is then at most 2 to the power of minus this number.
  */
-const VOUCHED_TRAINS_TO_CONVICT = 16;
-/** A very slow link allows few trains, and needs fewer. */
-const VOUCHED_TRAINS_IF_GROSS = 6;
-const GROSS_EXCESS_US = 20_000;
-const FAR_FASTER_RATIO = 4;
-/** Switches that answer this much slower than those of the reference carry a load that it does not share. */
-const UNEVEN_LOAD_RATIO = 3;
-const ANSWER_JITTER_US = 2_000;
-const BAD_TRAINS_TO_CONVICT = 12;
-/** Evidence must span this long, so that one hiccup cannot supply all of it. */
-const MIN_INQUIRY_MS = 1_000;
+const LOST_PAIRS_TO_DOUBT = 12;
+/** A train that is late by this much counts as one more lost pair, so that very slow links need fewer. */
+const GROSS_DELAY_US = 50_000;
+/** Evidence must span this long, so that one hiccup cannot supply it. It takes more to withdraw a link. */
+const SPAN_MS = { candidate: 1_000, inService: 3_000 };
+const UNCARRIED_TRAINS_TO_DOUBT = 8;
 /** Traffic above this can queue the probes, and any host can send it. */
 const CONGESTING_BYTES_PER_SECOND = 100_000;
+const MAX_ROUNDS = 8;
 
 /** What the probes of one link have shown so far. */
 export interface Inquiry {
+  purpose: 'verdict' | 'refresh' | 'shift';
   startedAt: number;
   rounds: number;
-  /** Rounds run beside a reference, or with nothing to time. */
-  hardRounds: number;
+  /** The round trip is no longer than this. */
   bestUs: number | null;
-  referenceBestUs: number | null;
-  /** The reference's best times, each taken a moment after a slow train. */
-  vouchersUs: number[];
-  /** Trains that were slow although the reference, a moment apart, was not. */
-  vouched: number;
-  /** Trains that vanished although discovery frames crossed. */
-  swallowed: number;
-  tampered: number;
-  congested: boolean;
-  trouble: string | null;
+  /** Whether `bestUs` is free of load and of the control channel's error, and so may count in the baseline. */
+  settled: boolean;
+  /** Of the last round. Null if none of its trains came back. */
+  last: { lowUs: number; uncertaintyUs: number; duplicated: boolean } | null;
+  /** The last round ended with nothing to hold it against. */
+  awaitsBaseline?: boolean;
+  lostPairs: number;
+  /** Trains in a row that vanished while the switch returned every other frame. */
+  uncarried: number;
+  counted?: { bytes: number; at: number; bytesPerSecond: number };
+  failure: string | null;
 }
 
-export function openInquiry(startedAt: number): Inquiry {
+export function openInquiry(purpose: Inquiry['purpose'], startedAt: number): Inquiry {
   return {
+    purpose,
     startedAt,
     rounds: 0,
-    hardRounds: 0,
     bestUs: null,
-    referenceBestUs: null,
-    vouchersUs: [],
-    vouched: 0,
-    swallowed: 0,
-    tampered: 0,
-    congested: false,
-    trouble: null,
+    settled: false,
+    last: null,
+    lostPairs: 0,
+    uncarried: 0,
+    failure: null,
   };
 }
 
-export interface Round {
-  observed: Data<'probe.observed'>;
-  readings: Reading[];
-  referenceReadings: Reading[];
-  fenceUs: number | null;
-  referenceFenceUs: number | null;
+function read(run: TimedRun, { switches }: FabricView): Timed {
+  return readRun(run, switches.get(run.from.dpid)?.abilities?.delayUs ?? 0);
+}
+
+/** Without a reference, the control channel stands in for one: load slows that too. */
+function countLostPairs(
+  earlier: number,
+  own: Timed,
+  reference: Timed | null,
+  fenceUs: number,
+  fabric: FabricView,
+): number {
+  return own.trains.reduce((lost, train, index) => {
+    const besideUs = reference ? reference.trains[index]?.highUs : own.controlUs;
+    if (!train || besideUs === undefined) return lost;
+    if (train.lowUs <= besideUs) return 0;
+    const excessUs = train.lowUs - Math.max(fenceUs, fenceAbove(besideUs, fabric.policy));
+    return excessUs > 0 ? lost + 1 + Math.min(Math.floor(excessUs / GROSS_DELAY_US), 3) : lost;
+  }, earlier);
 }
 
 export function addRound(
-  inquiry: Inquiry,
-  { observed, readings, referenceReadings, fenceUs, referenceFenceUs }: Round,
+  before: Inquiry,
+  { run, reference, quiet, otherBytes, trouble }: Data<'timing.observed'>,
+  fenceUs: number | undefined,
+  fabric: FabricView,
+  now: number,
 ): Inquiry {
-  const congested = (observed.run.otherBytesPerSecond ?? 0) > CONGESTING_BYTES_PER_SECOND;
-  const { run, reference } = observed;
-  const isEvenlyLoaded =
-    reference !== null && run.answerUs <= UNEVEN_LOAD_RATIO * reference.answerUs + ANSWER_JITTER_US;
-  const besideSlowUs = readings.flatMap((reading, index) => {
-    const beside = referenceReadings[index];
-    const isSlow = reading.kind === 'timed' && reading.spanUs > (fenceUs ?? Infinity);
-    return isSlow && beside?.kind === 'timed' && isEvenlyLoaded && !congested ? beside.boundUs : [];
-  });
-  const vouchersUs = [...inquiry.vouchersUs, ...besideSlowUs].sort((a, b) => a - b).slice(0, VOUCHED_TRAINS_TO_CONVICT);
-  // Under load the reference misses the fence too, but can still be far faster than the link has ever been.
-  const vouchingUs = Math.max(referenceFenceUs ?? 0, (inquiry.bestUs ?? 0) / FAR_FASTER_RATIO);
-  const counted = (kind: Reading['kind']): number =>
-    congested ? 0 : readings.filter((reading) => reading.kind === kind).length;
+  const { latencyFloorUs } = fabric.policy;
+  const own = read(run, fabric);
+  const roundUs = bestUs(own);
+  const lowUs = Math.min(...own.trains.flatMap((train) => train?.lowUs ?? []));
+  const isExact = roundUs !== null && own.uncertaintyUs / run.bounces <= Math.max(latencyFloorUs, roundUs) / 2;
+  const wasReturning = run.controlUs.every((us) => us !== null);
+  const first = before.counted ?? (otherBytes === null ? undefined : { bytes: otherBytes, at: now });
+  const bytes = (otherBytes ?? Infinity) - (first?.bytes ?? 0);
   return {
-    ...inquiry,
-    rounds: inquiry.rounds + 1,
-    hardRounds:
-      inquiry.hardRounds + Number(observed.reference !== null || readings.every(({ kind }) => kind !== 'timed')),
-    vouchersUs,
-    vouched: vouchersUs.filter((us) => us <= vouchingUs).length,
-    swallowed: inquiry.swallowed + (observed.discoveryCrosses ? counted('empty') : 0),
-    tampered: inquiry.tampered + counted('tampered'),
-    congested: inquiry.congested || congested,
-    trouble: observed.trouble,
+    ...before,
+    rounds: before.rounds + 1,
+    bestUs: roundUs === null ? before.bestUs : Math.min(roundUs, before.bestUs ?? Infinity),
+    settled: before.settled || (quiet && isExact) || (roundUs ?? Infinity) <= latencyFloorUs,
+    last: roundUs === null ? null : { lowUs, uncertaintyUs: own.uncertaintyUs, duplicated: run.duplicated },
+    awaitsBaseline: fenceUs === undefined,
+    lostPairs: countLostPairs(before.lostPairs, own, reference && read(reference, fabric), fenceUs ?? Infinity, fabric),
+    uncarried: roundUs === null && wasReturning ? before.uncarried + run.trainsUs.length : 0,
+    counted: first && { ...first, bytesPerSecond: Math.min((1000 * bytes) / Math.max(now - first.at, 1), 1e15) },
+    failure: trouble,
   };
 }
 
@@ -98,40 +105,59 @@ export function formatUs(us: number): string {
   return `${(us / 1000).toFixed(2)} ms`;
 }
 
-export function conviction(
-  link: LinkId,
-  inquiry: Inquiry,
-  numbers: Record<string, number>,
-  now: number,
-): Finding | undefined {
-  const { bestUs, vouched, swallowed, tampered } = inquiry;
-  const { fenceUs } = numbers;
-  if (now - inquiry.startedAt < MIN_INQUIRY_MS) return undefined;
-  const fail = { outcome: 'fail' as const, blame: endsOf(link) };
-
-  if (bestUs !== null) {
-    if (fenceUs === undefined) return undefined;
-    const needed = bestUs > 10 * fenceUs + GROSS_EXCESS_US ? VOUCHED_TRAINS_IF_GROSS : VOUCHED_TRAINS_TO_CONVICT;
-    const message = `A round trip takes ${formatUs(bestUs)} at best; the limit is ${formatUs(fenceUs)}`;
-    return vouched >= needed
-      ? { ...fail, code: 'too-slow', message, numbers: { ...numbers, trains: vouched } }
-      : undefined;
-  }
-  if (tampered >= BAD_TRAINS_TO_CONVICT) {
-    const message = 'Probes came back changed, or without having reached the far switch';
-    return { ...fail, code: 'probe-tampered', message, numbers: { trains: tampered } };
-  }
-  if (swallowed >= BAD_TRAINS_TO_CONVICT) {
-    const message = 'Discovery frames cross the link, but no other frame comes back over it';
-    return { ...fail, code: 'probe-not-carried', message, numbers: { trains: swallowed } };
-  }
-  return undefined;
+/** When the evidence will have spanned long enough. Counters must have had time to show any traffic. */
+export function ripeAt({ startedAt }: Inquiry, link: LinkRecord, fabric: FabricView): number {
+  if (link.state !== 'verified') return startedAt + SPAN_MS.candidate;
+  return startedAt + SPAN_MS.inService + 2 * (abilitiesAt(link.link, fabric)[0]?.counterLagMs ?? 0);
 }
 
-export function doubt({ trouble, bestUs, congested }: Inquiry, numbers: Record<string, number>): Finding {
+export function looksSlow({ lostPairs }: Inquiry): boolean {
+  return lostPairs >= LOST_PAIRS_TO_DOUBT;
+}
+
+function slowness(
+  { counted, lostPairs }: Inquiry,
+  link: LinkRecord,
+  readings: string,
+  numbers: Finding['numbers'],
+): Finding {
   const outcome = 'inconclusive';
-  if (bestUs === null) return { outcome, code: 'cannot-probe', message: trouble ?? 'No probe came back whole' };
-  const excuse = congested ? 'the link is carrying traffic' : 'no trusted link was steadily faster at the time';
-  const message = `A round trip takes ${formatUs(bestUs)} at best, which is slow, but ${excuse}`;
-  return { outcome, code: congested ? 'congested' : 'noisy', message, numbers };
+  if (link.state === 'verified' && (counted?.bytesPerSecond ?? Infinity) > CONGESTING_BYTES_PER_SECOND)
+    return { outcome, code: 'congested', message: `${readings}, but traffic may be queueing the probes`, numbers };
+  const message = `${readings}. It may be a long or congested link, or a relay. If you know it: linkvet approve ${link.link}`;
+  return { outcome, code: 'too-slow', message, blame: endsOf(link.link), numbers: { ...numbers, lostPairs } };
+}
+
+/** Undefined while more rounds are needed. Nothing here fails a link: a fault can cause all of it. */
+export function weigh(
+  inquiry: Inquiry,
+  link: LinkRecord,
+  fenceUs: number | undefined,
+  { fabric, now, numbers: known }: { fabric: FabricView; now: number; numbers: Finding['numbers'] },
+): Finding | undefined {
+  const { bestUs: bounceUs, rounds, uncarried, failure } = inquiry;
+  const outcome = 'inconclusive';
+  if (bounceUs === null) {
+    if (uncarried >= UNCARRIED_TRAINS_TO_DOUBT) {
+      const message =
+        'Discovery frames cross the link, but probes do not come back. It may be a filter on the path, a switch ' +
+        `that cannot send a frame back out of its port, or a relay. If you know it: linkvet approve ${link.link}`;
+      return { outcome, code: 'probe-not-carried', message, blame: endsOf(link.link), numbers: { trains: uncarried } };
+    }
+    const isHopeless = rounds >= (failure ? MAX_ROUNDS / 2 : MAX_ROUNDS);
+    return isHopeless
+      ? { outcome, code: 'cannot-probe', message: failure ?? 'The switch loses Packet-Ins' }
+      : undefined;
+  }
+
+  // No fence lies below the floor, so a link that fast need not wait for one.
+  const limitUs = fenceUs ?? fabric.policy.latencyFloorUs;
+  const numbers = { ...known, bounceUs, fenceUs: limitUs };
+  const readings = `A round trip takes ${formatUs(bounceUs)}; the limit is ${formatUs(limitUs)}`;
+  if (bounceUs <= limitUs) return { outcome: 'pass', code: 'within-fence', message: readings, numbers };
+  if (looksSlow(inquiry))
+    return now >= ripeAt(inquiry, link, fabric) ? slowness(inquiry, link, readings, numbers) : undefined;
+  if (rounds < MAX_ROUNDS) return undefined;
+  const message = `${readings}, but the switches are too busy or unsteady for that to mean anything yet`;
+  return { outcome, code: 'noisy', message, numbers };
 }

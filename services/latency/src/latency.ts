@@ -1,161 +1,173 @@
-import { alert, awaits, backoffMs, byLink, forget, isPlausible, issue, restsOnChecks } from '@linkvet/decider';
-import type { Context, Decider, Finding, Step } from '@linkvet/decider';
-import { endsOf, type Data, type Draft } from '@linkvet/events';
-import { isStanding, type LinkRecord } from '@linkvet/fabric';
-import { latencyClassOf } from './baseline.ts';
-import { doubt, openInquiry, type Inquiry } from './inquiry.ts';
-import { judgeRound } from './judge.ts';
-import { hasShifted, isPeriodic, isQuiet, pauseBeforeNextRoundMs, probeRequest, refreshDelayMs } from './probing.ts';
+import { alert, awaits, byLink, forget, hashKey, isPlausible, issue, restsOnChecks } from '@linkvet/decider';
+import { transitFenceUs, type Context, type Decider, type Finding, type Step } from '@linkvet/decider';
+import { endsOf, type Data, type Draft, type LinkId } from '@linkvet/events';
+import type { FabricView, LinkRecord } from '@linkvet/fabric';
+import { fenceAbove, hasMoved, latencyClassOf } from './fence.ts';
+import { addRound, looksSlow, openInquiry, ripeAt, weigh, type Inquiry } from './inquiry.ts';
+import { pauseMs, planRound } from './plan.ts';
 
-const ANSWER_TIMEOUT_MS = 10_000;
-/** A link that cannot be timed, as on a switch that refuses the probe rule, goes back to the usual period. */
-const MAX_DOUBTS = 8;
-const LONGEST_DOUBT_MS = 60_000;
-const MAX_POSTPONEMENTS = 8;
-/** A link's figure is the lowest of this many periodic samples, so only a lasting change can raise it. */
+const ANSWER_TIMEOUT_MS = 20_000;
+const WAIT_FOR_BASELINE_MS = 3_000;
+/** The first refresh replaces a figure taken under load. They are spread out, so as not to be load themselves. */
+const REFRESH_MS = { first: 1_000, later: 900_000, spreadPerLink: 50 };
+/** A link's figure is the lowest of this many refreshes, so only a lasting change can raise it. */
 const SAMPLES_KEPT = 4;
 
 interface Timing {
   /** The last attempt that asked for a verdict. */
   attempt?: string;
-  inquiry?: Inquiry & { purpose: 'verdict' | 'refresh' | 'shift' };
+  inquiry?: Inquiry;
   ticket?: string;
-  samplesUs: number[];
-  refreshes: number;
-  /** Inconclusive inquiries in a row. */
-  doubts: number;
-  postponements: number;
+  /** What the link took when it passed. It outlasts a loss of carrier. */
+  pastUs: number[];
+  isRefreshed: boolean;
   wakeAt?: number | null;
 }
 
-type Inquiring = Timing & Required<Pick<Timing, 'inquiry'>>;
+type Inquiring = Timing & { inquiry: Inquiry };
 
-const UNTIMED: Timing = { samplesUs: [], refreshes: 0, doubts: 0, postponements: 0 };
+const UNTIMED: Timing = { pastUs: [], isRefreshed: false };
+
+/** A link may be as slow as its class, or as it has been itself. Undefined while neither is known. */
+function fenceFor({ pastUs }: Timing, link: LinkRecord, fabric: FabricView): number | undefined {
+  const own = pastUs.length > 0 ? fenceAbove(Math.min(...pastUs), fabric.policy) : undefined;
+  // What a link in service takes when it is first timed is its past.
+  if (own === undefined && link.state === 'verified' && !awaits(link, 'latency')) return Number.MAX_SAFE_INTEGER;
+  const ofClass = fabric.baselines.get(latencyClassOf(link.link, fabric))?.fenceUs;
+  return own === undefined ? ofClass : Math.max(own, ofClass ?? 0);
+}
 
 function probe(state: Inquiring, link: LinkRecord, context: Context): Step<Timing> {
-  const request = probeRequest(link, state.inquiry, state.inquiry.purpose !== 'verdict', context);
-  const { ticket, expiresAt } = request.data;
-  return { state: { ...state, ticket, wakeAt: expiresAt + ANSWER_TIMEOUT_MS }, events: [request] };
+  const data = planRound(link, state.inquiry, fenceFor(state, link, context.fabric), context);
+  const next = { ...state, ticket: data.ticket, wakeAt: data.expiresAt + ANSWER_TIMEOUT_MS };
+  return { state: next, events: [{ type: 'timing.requested', data }] };
 }
 
-function inquire(
-  state: Timing,
-  purpose: Inquiring['inquiry']['purpose'],
-  link: LinkRecord,
-  context: Context,
-): Step<Timing> {
-  return probe({ ...state, inquiry: { ...openInquiry(context.cause.at), purpose } }, link, context);
+function inquire(state: Timing, purpose: Inquiry['purpose'], link: LinkRecord, context: Context): Step<Timing> {
+  return probe({ ...state, inquiry: openInquiry(purpose, context.cause.at) }, link, context);
 }
 
-function rest(state: Timing, link: LinkRecord, { fabric, cause }: Context): Timing {
-  const delayMs =
-    state.doubts > 0
-      ? backoffMs(1_000, state.doubts, LONGEST_DOUBT_MS)
-      : refreshDelayMs(link.link, state.refreshes, fabric);
-  const wakeAt = link.state === 'verified' ? cause.at + delayMs : null;
-  return { ...state, inquiry: undefined, ticket: undefined, postponements: 0, wakeAt };
+function rest({ attempt, pastUs, isRefreshed }: Timing, link: LinkRecord, { fabric, cause }: Context): Timing {
+  const spreadMs = hashKey(link.link) % (REFRESH_MS.spreadPerLink * (fabric.links.size + 1));
+  const refreshAt = cause.at + (isRefreshed ? REFRESH_MS.later : REFRESH_MS.first) + spreadMs;
+  return { attempt, pastUs, isRefreshed, wakeAt: link.state === 'verified' ? refreshAt : null };
 }
 
-function measured(link: LinkRecord, bounceUs: number, settled: boolean, { fabric }: Context): Draft[] {
-  const latencyClass = latencyClassOf(link.link, fabric);
-  const known = fabric.latencies.of(link.link);
-  const data = { link: link.link, latencyClass, bounceUs, settled: settled || known?.settled === true };
-  const isKnown = known?.bounceUs === bounceUs && known.latencyClass === latencyClass && known.settled === data.settled;
-  return isKnown ? [] : [{ type: 'latency.measured', data }];
+function measured(link: LinkId, bounceUs: number, settled: boolean, fabric: FabricView): Draft[] {
+  const [known, latencyClass] = [fabric.latencies.of(link), latencyClassOf(link, fabric)];
+  const isKnown =
+    known?.latencyClass === latencyClass && (known.settled || !settled) && !hasMoved(known.bounceUs, bounceUs);
+  return isKnown ? [] : [{ type: 'latency.measured', data: { link, latencyClass, bounceUs, settled } }];
 }
 
-function sample(state: Inquiring, finding: Finding): number[] {
-  const { bestUs, purpose, congested } = state.inquiry;
-  if (bestUs === null || congested || finding.outcome === 'fail') return state.samplesUs;
-  const isDue = purpose === 'refresh' && isPeriodic(state.refreshes) && state.doubts === 0;
-  if (isDue) return [...state.samplesUs, bestUs].slice(-SAMPLES_KEPT);
-  return [...state.samplesUs.slice(0, -1), Math.min(bestUs, ...state.samplesUs.slice(-1))];
+/** Only the periodic refresh can raise a link's past, so that no host can walk it up by dropping carrier. */
+function pastAfter({ pastUs, isRefreshed, inquiry }: Inquiring, bestUs: number): number[] {
+  if (inquiry.purpose === 'refresh' && isRefreshed) return [...pastUs, bestUs].slice(-SAMPLES_KEPT);
+  return [...pastUs.slice(0, -1), Math.min(bestUs, ...pastUs.slice(-1))];
 }
 
 function conclude(state: Inquiring, link: LinkRecord, finding: Finding, context: Context): Step<Timing> {
-  const { purpose } = state.inquiry;
-  const samplesUs = sample(state, finding);
-  const settled = purpose === 'refresh' && finding.outcome === 'pass' && isQuiet(context.fabric, context.cause.at);
-  const events = samplesUs.length > 0 ? measured(link, Math.min(...samplesUs), settled, context) : [];
-
-  if (purpose === 'verdict' || (finding.outcome === 'fail' && restsOnChecks(link, context.fabric))) {
-    events.push(issue('latency', link, finding));
-  } else if (finding.code === 'too-slow') {
-    const message = `This link has become slower, and stays trusted only on the operator's word. ${finding.message}`;
-    events.push(alert('latency', endsOf(link.link)[0], { code: 'latency-shifted', message, link: link.link }));
+  const { purpose, bestUs, settled } = state.inquiry;
+  const isSlower = finding.code === 'too-slow';
+  const events: Draft[] = [];
+  let { pastUs } = state;
+  if (finding.outcome === 'pass' && bestUs !== null) {
+    pastUs = pastAfter(state, bestUs);
+    events.push(...measured(link.link, Math.min(...pastUs), settled, context.fabric));
   }
-  // Until a refresh has shown the link to be fast, it is tried again soon.
-  const isDoubted = finding.outcome === 'inconclusive' && state.doubts < MAX_DOUBTS;
-  const isDone = purpose === 'refresh' && !isDoubted;
-  const doubts = isDoubted && link.state === 'verified' ? state.doubts + 1 : 0;
-  return {
-    state: rest({ ...state, samplesUs, doubts, refreshes: state.refreshes + Number(isDone) }, link, context),
-    events,
-  };
+  if (purpose === 'verdict' || (isSlower && restsOnChecks(link, context.fabric))) {
+    events.push(issue('latency', link, finding));
+  } else if (isSlower) {
+    const message = `This link has become slower, and stays trusted on the operator's word. ${finding.message}`;
+    events.push(alert('latency', endsOf(link.link)[0], { code: 'latency-shifted', message, link: link.link }));
+    pastUs = bestUs === null ? [] : [bestUs];
+  }
+  const isRefreshed = state.isRefreshed || purpose === 'refresh';
+  return { state: rest({ ...state, pastUs, isRefreshed }, link, context), events };
+}
+
+/** Concludes if the evidence allows, and otherwise gets more. */
+function advance(state: Inquiring, link: LinkRecord, context: Context): Step<Timing> {
+  const { fabric, cause } = context;
+  const { inquiry } = state;
+  const fenceUs = fenceFor(state, link, fabric);
+  const baseline = fabric.baselines.get(latencyClassOf(link.link, fabric));
+  const numbers = baseline && { baselineUs: baseline.medianUs, baselineLinks: baseline.links };
+  const finding = weigh(inquiry, link, fenceUs, { fabric, now: cause.at, numbers });
+  if (finding) return conclude(state, link, finding, context);
+
+  const waiting = (wakeAt: number): Timing => ({ ...state, ticket: undefined, wakeAt });
+  if (fenceUs === undefined && inquiry.settled && inquiry.bestUs !== null)
+    return {
+      state: waiting(cause.at + WAIT_FOR_BASELINE_MS),
+      events: measured(link.link, inquiry.bestUs, true, fabric),
+    };
+  const nextAt = looksSlow(inquiry) ? ripeAt(inquiry, link, fabric) : cause.at + pauseMs(inquiry);
+  return nextAt > cause.at ? { state: waiting(nextAt) } : probe(state, link, context);
 }
 
 function follow(state: Timing = UNTIMED, _event: unknown, context: Context): Step<Timing> {
   const link = context.fabric.links.get(context.key);
-  if (!link || !isStanding(link)) return { state: undefined };
-  if (awaits(link, 'latency') && state.attempt !== link.attempt) {
-    return isPlausible(link) ? inquire({ ...state, attempt: link.attempt }, 'verdict', link, context) : { state };
+  if (!link || link.state === 'rejected') return { state: undefined };
+  if (awaits(link, 'latency')) {
+    if (state.attempt === link.attempt || !isPlausible(link)) return { state };
+    const isAnotherLink = link.state === 'pending' && link.provenance === 'new' && !link.carrierKept;
+    return inquire({ ...(isAnotherLink ? UNTIMED : state), attempt: link.attempt }, 'verdict', link, context);
   }
-  return { state: state.wakeAt ? state : rest(state, link, context) };
+  const isOnCourse = link.state === 'verified' && state.wakeAt && state.inquiry?.purpose !== 'verdict';
+  return { state: isOnCourse ? state : rest(state, link, context) };
 }
 
 function observe(
   state: Timing | undefined,
-  { data }: { data: Data<'probe.observed'> },
+  { data }: { data: Data<'timing.observed'> },
   context: Context,
 ): Step<Timing> {
   const { fabric, key, cause } = context;
   const link = fabric.links.get(key);
   if (!state?.inquiry || state.ticket !== data.ticket || !link) return { state };
-  const { inquiry, finding } = judgeRound(link, state.inquiry, data, fabric, cause.at);
-  const next = { ...state, inquiry: { ...state.inquiry, ...inquiry }, ticket: undefined };
-  if (finding) return conclude(next, link, finding, context);
+  const inquiry = addRound(state.inquiry, data, fenceFor(state, link, fabric), fabric, cause.at);
+  return advance({ ...state, inquiry }, link, context);
+}
 
-  const pauseMs = pauseBeforeNextRoundMs(key, inquiry, fabric);
-  const step =
-    pauseMs === 0 ? probe(next, link, context) : { state: { ...next, wakeAt: cause.at + pauseMs }, events: [] };
-  // While there is no baseline, the links being checked are each other's measure.
-  const forPeers =
-    link.state === 'verified' || inquiry.bestUs === null ? [] : measured(link, inquiry.bestUs, false, context);
-  return { state: step.state, events: [...forPeers, ...(step.events ?? [])] };
+function meetBaseline(state: Timing | undefined, _event: unknown, context: Context): Step<Timing> {
+  const { fabric, key } = context;
+  const [link, inquiry] = [fabric.links.get(key), state?.inquiry];
+  if (!state || !link || !inquiry?.awaitsBaseline || fenceFor(state, link, fabric) === undefined) return { state };
+  return advance({ ...state, inquiry: { ...inquiry, awaitsBaseline: false } }, link, context);
 }
 
 function wake(state: Timing, context: Context): Step<Timing> {
-  const { fabric, key, cause } = context;
-  const link = fabric.links.get(key);
-  if (!link || !isStanding(link)) return { state: undefined };
-  const { inquiry, postponements } = state;
-  if (inquiry && !state.ticket) return probe({ ...state, inquiry }, link, context);
-  if (inquiry) {
-    const unanswered = doubt({ ...inquiry, trouble: 'No edge answered the request for a probe' }, {});
-    return conclude({ ...state, inquiry }, link, unanswered, context);
-  }
-  if (isQuiet(fabric, cause.at) || postponements >= MAX_POSTPONEMENTS) return inquire(state, 'refresh', link, context);
-  const wakeAt = cause.at + backoffMs(100, postponements, 10_000) + refreshDelayMs(key, 0, fabric);
-  return { state: { ...state, postponements: postponements + 1, wakeAt } };
+  const link = context.fabric.links.get(context.key);
+  const { inquiry } = state;
+  if (!link) return { state: undefined };
+  if (!inquiry) return inquire(state, 'refresh', link, context);
+  if (!state.ticket) return probe({ ...state, inquiry }, link, context);
+  const message = 'No edge answered the request for a probe';
+  return conclude({ ...state, inquiry }, link, { outcome: 'inconclusive', code: 'no-answer', message }, context);
 }
 
-/** A relay is slower than a cable. Times each new link, and each trusted one again when it is quiet or has shifted. */
+function recheck(state: Timing = UNTIMED, { data }: { data: Data<'transit.shifted'> }, context: Context): Step<Timing> {
+  const link = context.fabric.links.get(data.link);
+  const hasShifted = Math.min(...data.recentUs) > transitFenceUs(data.usualUs);
+  return link?.state === 'verified' && !state.inquiry && hasShifted
+    ? inquire(state, 'shift', link, context)
+    : { state };
+}
+
+/** A relay is slower than a cable. Times each link that needs it, and each trusted one again now and then. */
 export const latency: Decider<Timing> = {
   name: 'latency',
   service: 'latency',
   on: {
     'link.decided': { keys: byLink, decide: follow },
     'verdict.issued': { keys: byLink, decide: follow },
-    'probe.observed': { keys: byLink, decide: observe },
-    'transit.shifted': {
-      keys: byLink,
-      decide(state = UNTIMED, { data }, context) {
-        const link = context.fabric.links.get(data.link);
-        return link?.state === 'verified' && !state.inquiry && state.doubts === 0 && hasShifted(data)
-          ? inquire(state, 'shift', link, context)
-          : { state };
-      },
+    'timing.observed': { keys: byLink, decide: observe },
+    'baseline.set': {
+      keys: (_event, { links }) => links.all().flatMap((link) => (awaits(link, 'latency') ? link.link : [])),
+      decide: meetBaseline,
     },
+    'transit.shifted': { keys: byLink, decide: recheck },
     'link.forgotten': forget,
   },
   wake,

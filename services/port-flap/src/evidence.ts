@@ -1,33 +1,51 @@
 import type { Finding } from '@linkvet/decider';
-import { endsOf, type Data, type LinkId } from '@linkvet/events';
+import { endsOf, otherEnd, type Data, type LinkId, type Port } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
 
-/** A far end that follows both the shut and the restore this closely did not do so by chance. */
-const PROMPT_MS = 100;
 const RESTLESS_WITHIN_MS = 60_000;
 const MAX_FLAPS_TO_PASS = 5;
+/** Some media pass loss of carrier one way only, so each end gets its turn. */
 const IGNORED_FLAPS_TO_CONVICT = 2;
-const MAX_TROUBLES = 3;
 const MIN_HOLD_MS = 120;
 const MAX_WAIT_MS = 10_000;
 
-export interface Tally {
+/** What the flaps of one link have shown. It stands for as long as neither port loses carrier. */
+export interface Evidence {
+  /** How often its ports had lost carrier when this was gathered. */
+  losses: number;
   /** How many flaps the far end must follow. */
   needed: number;
   followed: number;
   ignored: number;
-  troubles: number;
-  /** The longest that the far end took to fall, and to return, in the flaps that it followed. */
-  slowest?: { fallMs: number; returnMs: number };
+  /** The end to shut next. At first the edge chooses. */
+  next: Port | null;
+  /** When the last flap ended. */
+  flappedAt: number | null;
+  /** No frame has crossed since then. */
+  isDark: boolean;
+  /** How long the far end took to fall, and to return, in the last flap that it followed. */
+  took?: { fallMs: number; returnMs: number };
 }
 
-/** A host that keeps dropping its own carrier would sooner or later match one flap by luck. */
-export function startTally(link: LinkId, { switches }: FabricView, now: number): Tally {
+export function lossesOf(link: LinkId, { switches }: FabricView): number {
+  return endsOf(link).reduce((total, end) => total + (switches.port(end)?.losses ?? 0), 0);
+}
+
+/** One flap, unless a port has been dropping its own carrier: it would sooner or later match one by luck. */
+export function noEvidence(link: LinkId, fabric: FabricView, now: number): Evidence {
   const recentLosses = endsOf(link).map(
-    (end) => switches.port(end)?.lostAt.filter((at) => now - at < RESTLESS_WITHIN_MS).length ?? 0,
+    (end) => fabric.switches.port(end)?.lostAt.filter((at) => now - at < RESTLESS_WITHIN_MS).length ?? 0,
   );
   const needed = Math.min(1 + Math.max(...recentLosses), MAX_FLAPS_TO_PASS);
-  return { needed, followed: 0, ignored: 0, troubles: 0 };
+  return {
+    losses: lossesOf(link, fabric),
+    needed,
+    followed: 0,
+    ignored: 0,
+    next: null,
+    flappedAt: null,
+    isDark: false,
+  };
 }
 
 /**
@@ -38,55 +56,40 @@ function outlast(tookMs: number): number {
   return Math.min(Math.round(3 * tookMs), MAX_WAIT_MS);
 }
 
-export function restMs({ slowest }: Tally): number {
-  return slowest ? outlast(slowest.fallMs) : 0;
+export function restMs({ took }: Evidence): number {
+  return took ? outlast(took.fallMs) : 0;
 }
 
-export function holdMs({ slowest }: Tally): number {
-  return slowest ? Math.max(outlast(slowest.returnMs), MIN_HOLD_MS) : 0;
+export function holdMs({ took }: Evidence): number {
+  return took ? Math.max(outlast(took.returnMs), MIN_HOLD_MS) : 0;
 }
 
-export function count(tally: Tally, flap: Data<'flap.observed'>): Tally {
-  if (flap.trouble) return { ...tally, troubles: tally.troubles + 1 };
-  const doubted = Math.max(tally.needed, 2);
-  if (flap.farDownMs === null || !flap.farStayedDown) return { ...tally, needed: doubted, ignored: tally.ignored + 1 };
-  if (flap.upMs === null || !flap.returned) return { ...tally, needed: doubted, troubles: tally.troubles + 1 };
-  // A switch that is slow to confirm is as slow to report.
-  const prompt = Math.max(flap.farDownMs, flap.upMs) <= Math.max(PROMPT_MS, 3 * flap.answerMs);
-  const slowest = {
-    fallMs: Math.max(tally.slowest?.fallMs ?? 0, flap.answerMs + flap.farDownMs),
-    returnMs: Math.max(tally.slowest?.returnMs ?? 0, flap.answerMs + flap.upMs),
-  };
-  return { ...tally, needed: prompt ? tally.needed : doubted, followed: tally.followed + 1, slowest };
+/** Only a flap that is known to have taken its port down counts. */
+export function addFlap(before: Evidence, flap: Data<'flap.observed'>, now: number): Evidence {
+  const { link, shut, answerMs, farDownMs, upMs } = flap;
+  if (!shut) return before;
+  const evidence = { ...before, flappedAt: now, isDark: !flap.returned };
+  if (flap.trouble) return evidence;
+  if (farDownMs === null || !flap.farStayedDown)
+    return { ...evidence, needed: Math.max(before.needed, 2), ignored: before.ignored + 1, next: otherEnd(link, shut) };
+  const took = { fallMs: answerMs + farDownMs, returnMs: answerMs + (upMs ?? MAX_WAIT_MS) };
+  return { ...evidence, followed: before.followed + 1, next: shut, took };
 }
 
 /** Undefined while another flap is needed. */
-export function weigh(
-  { needed, followed, ignored, troubles }: Tally,
-  flap: Data<'flap.observed'>,
-): Finding | undefined {
-  if (!flap.trouble && flap.shut === null) {
-    const packetsPerSecond = Math.round(flap.packetsPerSecond ?? 0);
-    const message = `The link already carries ${packetsPerSecond} packets a second, so it was not flapped`;
-    return { outcome: 'inconclusive', code: 'busy', message, numbers: { packetsPerSecond } };
-  }
-  if (followed >= needed) {
-    const numbers = { flaps: followed, farDownMs: flap.farDownMs ?? 0, upMs: flap.upMs ?? 0 };
-    return { outcome: 'pass', code: 'carrier-follows', message: 'Shutting one end took the other down', numbers };
-  }
+export function weigh({ needed, followed, ignored, isDark, took }: Evidence, link: LinkId): Finding | undefined {
   if (ignored >= IGNORED_FLAPS_TO_CONVICT) {
-    const message = 'Each end kept its carrier while the other was shut, so no cable joins them';
-    return {
-      outcome: 'fail',
-      code: 'carrier-independent',
-      message,
-      blame: endsOf(flap.link),
-      numbers: { flaps: followed + ignored },
-    };
+    const message =
+      'Each end kept its carrier while the other was shut, so no cable joins them. An unlisted legacy switch or ' +
+      'media converter looks the same: list such a link as indirect';
+    const numbers = { flaps: followed + ignored };
+    return { outcome: 'fail', code: 'carrier-independent', message, blame: endsOf(link), numbers };
   }
-  if (troubles >= MAX_TROUBLES) {
-    const message = flap.trouble ?? 'The link did not come back after the flap';
-    return { outcome: 'inconclusive', code: flap.trouble ? 'cannot-flap' : 'no-return', message };
+  if (isDark) {
+    const message = 'No frame has crossed since the flap. Spanning tree may be holding a port; linkvet waits for it';
+    return { outcome: 'inconclusive', code: 'no-return', message };
   }
-  return undefined;
+  if (followed < needed) return undefined;
+  const numbers = { flaps: followed, farDownMs: took?.fallMs ?? 0, upMs: took?.returnMs ?? 0 };
+  return { outcome: 'pass', code: 'carrier-follows', message: 'Shutting one end took the other down', numbers };
 }

@@ -1,99 +1,121 @@
-import { awaits, backoffMs, byLink, commandFor, forget, isPlausible, issue, verdictOf } from '@linkvet/decider';
-import type { Context, Decider, Finding, Step } from '@linkvet/decider';
-import { otherEnd, type Data, type Port } from '@linkvet/events';
-import type { LinkRecord } from '@linkvet/fabric';
-import { count, holdMs, restMs, startTally, weigh, type Tally } from './evidence.ts';
-import { objection } from './permission.ts';
+import { backoffMs, type Context, type Decider, type Step } from '@linkvet/decider';
+import { endsOf, type Data, type Draft, type LinkId } from '@linkvet/events';
+import { isDue, move, type Check } from './check.ts';
+import { addFlap, lossesOf, restMs } from './evidence.ts';
+import { useOf } from './traffic.ts';
 
-/** Discovery and keep-alives stay well below this. */
-const BUSY_PACKETS_PER_SECOND = 10;
-/** Longer than the edge waits for a link to come back. */
-const ANSWER_TIMEOUT_MS = 45_000;
+/** Spanning tree takes under a minute. A link that has not come back by then no longer holds up its neighbours. */
+const LONGEST_RETURN_MS = 120_000;
+/** How long the evidence on a link that is no longer listed is kept. */
+const MEMORY_MS = 3_600_000;
 
-interface Flapping {
-  attempt: string;
-  tally: Tally;
-  /** The end to shut next. At first the edge chooses. */
-  next: Port | null;
-  ticket?: string;
+/** The links between two switches. They are flapped one at a time, since they may be a bond or each other's backup. */
+interface Pair {
+  checks: Record<LinkId, Check>;
   wakeAt?: number | null;
 }
 
-/** A flap would spoil the probes, and is the one check that disturbs a link, so it goes last. */
-function isNext(link: LinkRecord): boolean {
-  if (!isPlausible(link)) return false;
-  if (link.verdicts.some(({ outcome }) => outcome === 'fail')) return false;
-  return (['latency', 'correlation'] as const).every((each) => !link.required.includes(each) || verdictOf(link, each));
+function byPair({ data }: { data: { link: LinkId } }): string[] {
+  return [
+    endsOf(data.link)
+      .map(({ dpid }) => dpid)
+      .join('-'),
+  ];
 }
 
-function conclude(state: Flapping, link: LinkRecord, finding: Finding): Step<Flapping> {
-  return { state: { ...state, ticket: undefined, wakeAt: null }, events: [issue('port-flap', link, finding)] };
+function isOut({ asked, evidence: { isDark, flappedAt } }: Check, now: number): boolean {
+  return asked?.type === 'flap' || (isDark && now < (flappedAt ?? 0) + LONGEST_RETURN_MS);
 }
 
-function flap(state: Flapping, link: LinkRecord, { fabric, cause }: Context): Step<Flapping> {
-  const refusal = objection(link.link, fabric);
-  if (refusal) return conclude(state, link, refusal);
-  const windowMs = fabric.policy.flapTimeoutMs * (state.tally.ignored > 0 ? 1.5 : 1);
-  const data: Data<'flap.requested'> = {
-    ...commandFor(link, cause),
-    shut: state.next,
-    windowMs,
-    holdMs: holdMs(state.tally),
-    maxPacketsPerSecond: BUSY_PACKETS_PER_SECOND,
+function isWorthKeeping(link: LinkId, { asked, evidence }: Check, { fabric, cause }: Context): boolean {
+  const state = fabric.links.get(link)?.state;
+  if (asked || state === 'pending' || state === 'held') return true;
+  return state !== 'verified' && state !== 'rejected' && cause.at < (evidence.flappedAt ?? -Infinity) + MEMORY_MS;
+}
+
+function nextWake(checks: Check[], now: number): number | null {
+  const times = checks
+    .flatMap(({ dueAt, evidence: { flappedAt } }) => [
+      dueAt ?? 0,
+      ...(flappedAt === null ? [] : [flappedAt + LONGEST_RETURN_MS, flappedAt + MEMORY_MS]),
+    ])
+    .filter((at) => at > now);
+  return times.length > 0 ? Math.min(...times) : null;
+}
+
+/** Moves every link of the pair on as far as it can go. */
+function advance(known: Pair['checks'], context: Context, concerned?: LinkId): Step<Pair> {
+  const { fabric, cause } = context;
+  const checks = Object.fromEntries(
+    Object.entries(known).filter(([link, check]) => isWorthKeeping(link, check, context)),
+  );
+  const events: Draft[] = [];
+  for (const id of [...new Set([...Object.keys(checks), ...(concerned ? [concerned] : [])])].sort()) {
+    const [link, before] = [fabric.links.get(id), checks[id]];
+    if (before?.asked && (before.dueAt ?? 0) <= cause.at)
+      checks[id] = failed(before, 'No edge answered the request', cause.at);
+    if (!link || !isDue(link)) continue;
+    const mayFlap = !Object.entries(checks).some(([other, check]) => other !== id && isOut(check, cause.at));
+    const { check, event } = move(checks[id], link, mayFlap, context);
+    checks[id] = check;
+    if (event) events.push(event);
+  }
+  const all = Object.values(checks);
+  return { state: all.length > 0 ? { checks, wakeAt: nextWake(all, cause.at) } : undefined, events };
+}
+
+function failed(check: Check, failure: string, now: number): Check {
+  const dueAt = now + backoffMs(200, check.failures, 2_000);
+  return { ...check, asked: undefined, dueAt, failures: check.failures + 1, failure };
+}
+
+function flapped(check: Check, flap: Data<'flap.observed'>, { fabric, cause }: Context): Check {
+  // A port that the flap left down has been reported by now.
+  const evidence = { ...addFlap(check.evidence, flap, cause.at), losses: lossesOf(flap.link, fabric) };
+  const next = { ...check, evidence, asked: undefined, dueAt: cause.at + restMs(evidence) };
+  if (flap.cannotShut) return { ...next, unshuttable: [...check.unshuttable, flap.cannotShut] };
+  return flap.trouble ? failed(next, flap.trouble, cause.at) : next;
+}
+
+function counted(check: Check, { ends, trouble }: Data<'traffic.observed'>, { cause }: Context): Check {
+  if (!ends) return failed(check, trouble ?? 'The counters could not be read', cause.at);
+  return { ...check, asked: undefined, dueAt: undefined, packetsPerSecond: useOf(ends) };
+}
+
+function answer<Observed extends { link: LinkId; ticket: string }>(
+  take: (check: Check, observed: Observed, context: Context) => Check,
+) {
+  return (state: Pair | undefined, { data }: { data: Observed }, context: Context): Step<Pair> => {
+    const check = state?.checks[data.link];
+    if (!state || check?.asked?.ticket !== data.ticket) return { state };
+    return advance({ ...state.checks, [data.link]: take(check, data, context) }, context);
   };
-  return {
-    state: { ...state, ticket: cause.id, wakeAt: cause.at + windowMs + data.holdMs + ANSWER_TIMEOUT_MS },
-    events: [{ type: 'flap.requested', data }],
-  };
 }
 
-function begin(state: Flapping | undefined, _event: unknown, context: Context): Step<Flapping> {
-  const link = context.fabric.links.get(context.key);
-  if (!link || !awaits(link, 'port-flap')) return { state: undefined };
-  if (state?.attempt === link.attempt) return { state };
-  if (!isNext(link)) return { state: undefined };
-  return flap(
-    { attempt: link.attempt, tally: startTally(link.link, context.fabric, context.cause.at), next: null },
-    link,
+function sighted(state: Pair | undefined, { data }: { data: Data<'link.sighted'> }, context: Context): Step<Pair> {
+  const check = state?.checks[data.link];
+  const sentAt = data.issuedAt ?? context.cause.at;
+  if (!state || !check?.evidence.isDark || sentAt < (check.evidence.flappedAt ?? 0)) return { state };
+  return advance(
+    { ...state.checks, [data.link]: { ...check, evidence: { ...check.evidence, isDark: false } } },
     context,
   );
 }
 
-function observe(
-  state: Flapping | undefined,
-  { data }: { data: Data<'flap.observed'> },
-  context: Context,
-): Step<Flapping> {
-  const link = context.fabric.links.get(context.key);
-  if (state?.ticket !== data.ticket || !link || !awaits(link, 'port-flap')) return { state };
-  const tally = count(state.tally, data);
-  const finding = weigh(tally, data);
-  if (finding) return conclude(state, link, finding);
-  // Some media pass loss of carrier one way only, so an end that was ignored is not tried twice.
-  const next = data.shut && (tally.followed > state.tally.followed ? data.shut : otherEnd(data.link, data.shut));
-  const again = { ...state, tally, next, ticket: undefined };
-  const waitMs = Math.max(restMs(tally), data.trouble ? backoffMs(100, tally.troubles, 2_000) : 0);
-  return waitMs === 0 ? flap(again, link, context) : { state: { ...again, wakeAt: context.cause.at + waitMs } };
-}
+const follow = (state: Pair | undefined, { data }: { data: { link: LinkId } }, context: Context): Step<Pair> =>
+  advance(state?.checks ?? {}, context, data.link);
 
 /** On a cable, shutting one end takes the other down. Behind a relay it does not. */
-export const portFlap: Decider<Flapping> = {
+export const portFlap: Decider<Pair> = {
   name: 'port-flap',
   service: 'port-flap',
   on: {
-    'link.decided': { keys: byLink, decide: begin },
-    'verdict.issued': { keys: byLink, decide: begin },
-    'flap.observed': { keys: byLink, decide: observe },
-    'link.forgotten': forget,
+    'link.decided': { keys: byPair, decide: follow },
+    'link.forgotten': { keys: byPair, decide: follow },
+    'verdict.issued': { keys: byPair, decide: follow },
+    'link.sighted': { keys: byPair, decide: sighted },
+    'traffic.observed': { keys: byPair, decide: answer(counted) },
+    'flap.observed': { keys: byPair, decide: answer(flapped) },
   },
-  wake(state, context) {
-    const link = context.fabric.links.get(context.key);
-    if (!link || !awaits(link, 'port-flap') || link.attempt !== state.attempt) return { state: undefined };
-    if (!state.ticket) return flap(state, link, context);
-    return conclude(state, link, {
-      outcome: 'inconclusive',
-      code: 'no-answer',
-      message: 'No edge answered the request for a flap',
-    });
-  },
+  wake: ({ checks }, context) => advance(checks, context),
 };

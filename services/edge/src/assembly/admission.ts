@@ -1,4 +1,6 @@
 import type { Socket } from 'node:net';
+import { nameOf } from '../switch/description.ts';
+import { configuredTable, findTable, type RuleAbilities } from '../switch/rule-table.ts';
 import { greet, HandshakeFailed, type Greeting } from '../wire/handshake.ts';
 import { certifiedDpids, peerOf } from '../wire/listener.ts';
 import type { ConnectionBurst } from './connection-burst.ts';
@@ -54,8 +56,8 @@ function refuse(
   channel.wire.close(message);
 }
 
-function open(edge: Edge, greeting: Greeting, peer: string): void {
-  const session = new Session(edge, greeting);
+function open(edge: Edge, greeting: Greeting, peer: string, table: RuleAbilities & { tableId: number }): void {
+  const session = new Session(edge, greeting, table);
   edge.directory.add(session);
   edge.metrics.switches.set(edge.directory.size);
   edge.log.info({ dpid: session.dpid, peer, ports: session.ports.size }, 'switch connected');
@@ -70,11 +72,15 @@ export async function admit(edge: Edge, socket: Socket, burst: ConnectionBurst):
     const greeting = await greet(socket);
     await burst.over();
     let refusal = await findRefusal(edge, greeting, peer);
-    // Another claim may have been admitted while the incumbent was being asked.
+    if (refusal) return refuse(edge, greeting, refusal);
+    const configured = configuredTable(greeting.features.dpid, nameOf(greeting), edge.fabric);
+    const found = await findTable(greeting.channel, configured);
+    // Another claim may have been admitted meanwhile.
     while (!refusal && edge.directory.get(greeting.features.dpid)) refusal = await findRefusal(edge, greeting, peer);
     if (refusal) refuse(edge, greeting, refusal);
     else if (edge.stopping.aborted) greeting.channel.wire.close('the edge is stopping');
-    else if (greeting.channel.wire.closedBecause === undefined) open(edge, greeting, peer);
+    else if (greeting.channel.wire.closedBecause === undefined)
+      open(edge, greeting, peer, { ...found, tableId: found.table ?? configured ?? 0 });
   } catch (error) {
     if (!(error instanceof HandshakeFailed)) throw error;
     // Load balancers check a port by connecting and leaving.

@@ -3,14 +3,16 @@ import type { Logger } from '@linkvet/telemetry';
 import type { Intake } from '../discovery/intake.ts';
 import type { Guard } from '../guard/guard.ts';
 import type { ProbeRules } from '../measure/probe-rules.ts';
+import type { Markers } from '../switch/markers.ts';
 import { isOwnCookie } from '../switch/ownership.ts';
 import type { Ports } from '../switch/ports.ts';
 import type { StandingRules } from '../switch/standing-rules.ts';
 
-interface Recipients {
+export interface Recipients {
   dpid: string;
   ports: Pick<Ports, 'get' | 'update'>;
   rules: Pick<StandingRules, 'removed'>;
+  markers: Pick<Markers, 'take'>;
   probeRules: Pick<ProbeRules, 'take'>;
   intake: Pick<Intake, 'take'>;
   guard: Pick<Guard, 'take' | 'takePacketIn'> | undefined;
@@ -30,11 +32,16 @@ export function deliver(to: Recipients, raw: Buffer, receivedAt: number): void {
     to.log.debug({ dpid: to.dpid, error: describeError(message) }, 'the switch sent an error');
 }
 
-/** The guard takes what is the controller's, a measurement its own frames, and discovery makes an event of the rest. */
-function deliverPacketIn({ guard, ports, probeRules, intake }: Recipients, raw: Buffer, receivedAt: number): void {
+/** Measurements take their own frames, the guard what is the controller's, and discovery makes an event of the rest. */
+function deliverPacketIn(
+  { guard, ports, markers, probeRules, intake }: Recipients,
+  raw: Buffer,
+  receivedAt: number,
+): void {
   const packet = peekPacketIn(raw);
-  if (guard?.takePacketIn(raw, packet, receivedAt)) return;
   const port = ports.get(packet.inPort ?? 0);
+  if (port) port.packetIns++;
+  if (markers.take(packet, receivedAt) || guard?.takePacketIn(raw, packet, receivedAt)) return;
   if (!port || probeRules.take(port, packet, receivedAt)) return;
   intake.take(port, packet, receivedAt);
 }

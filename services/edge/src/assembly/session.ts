@@ -11,6 +11,7 @@ import { Liveness } from '../discovery/liveness.ts';
 import type { Pace } from '../discovery/pace.ts';
 import { FrameSender } from '../discovery/sender.ts';
 import { Sweeps } from '../discovery/sweeps.ts';
+import { Unanswered } from '../discovery/unanswered.ts';
 import { Guard } from '../guard/guard.ts';
 import { BurstSender } from '../measure/burst-sender.ts';
 import type { Instruments } from '../measure/link-end.ts';
@@ -21,14 +22,17 @@ import { Counters } from '../switch/counters.ts';
 import { describeSwitch, hasGroupType } from '../switch/description.ts';
 import { FailoverGroups } from '../switch/failover-groups.ts';
 import { FlowReader } from '../switch/flow-reader.ts';
+import { Markers } from '../switch/markers.ts';
 import { PerPort } from '../switch/per-port.ts';
 import { Ports } from '../switch/ports.ts';
 import type { RecordFirst, Report } from '../switch/reporting.ts';
+import type { RuleAbilities } from '../switch/rule-table.ts';
 import { StandingRules } from '../switch/standing-rules.ts';
+import { Survey } from '../switch/survey.ts';
 import type { Channel } from '../wire/channel.ts';
 import { failureOf, type Background } from '../wire/failure.ts';
 import type { Greeting } from '../wire/handshake.ts';
-import { deliver } from './inbox.ts';
+import { deliver, type Recipients } from './inbox.ts';
 
 /** What the sessions of one edge share. Only this folder sees it whole: each part declares what it needs. */
 export interface Edge {
@@ -66,14 +70,17 @@ export class Session {
   announcedAt = 0;
   private readonly edge: Edge;
   private readonly greeting: Greeting;
-  private readonly intake: Intake;
+  private readonly survey: Survey;
+  private readonly unanswered: Unanswered;
+  private readonly recipients: Recipients;
 
-  constructor(edge: Edge, greeting: Greeting) {
+  constructor(edge: Edge, greeting: Greeting, table: RuleAbilities & { tableId: number }) {
     const { channel, features } = greeting;
     const { dpid } = features;
-    const { directory, fabric, controller } = edge;
+    const { directory, fabric, addresses, controller } = edge;
     const { arrivals, background } = this;
-    const base = { ...edge, dpid, channel, arrivals, background };
+    const { tableId, ...ruleAbilities } = table;
+    const base = { ...edge, dpid, tableId, channel, arrivals, background };
     [this.edge, this.greeting, this.dpid, this.channel] = [edge, greeting, dpid, channel];
 
     const ports = new Ports(base, greeting.ports, fabric.switches.get(dpid)?.features.liveness === true);
@@ -81,27 +88,37 @@ export class Session {
     const groups = new FailoverGroups(base, hasGroupType(greeting, 'FAST_FAILOVER'));
     const flows = new FlowReader({ ...base, rules });
     const carrier = new Carrier({ ...base, ports });
-    const counters = new Counters(channel, ports);
-    [this.ports, this.rules, this.groups, this.flows] = [ports, rules, groups, flows];
+    const counters = new Counters(channel);
+    const markers = new Markers(channel, addresses.ofMarkers);
+    const survey = new Survey({ ...base, ports, markers, counters }, ruleAbilities);
+    [this.ports, this.rules, this.groups, this.flows, this.survey] = [ports, rules, groups, flows, survey];
 
     const sender = new FrameSender(base);
-    const crossings = new Crossings({ ...base, rules, sender, endAt: directory.endAt });
+    const crossings = new Crossings({ ...base, rules, markers, sender, endAt: directory.endAt });
     const liveness = new Liveness({ ...base, crossings });
+    const unanswered = new Unanswered({ ...base, ports, rules, survey, counters, markers, sender });
     const intake = new Intake({ ...base, liveness, arrivalsAt: (at) => directory.get(at.dpid)?.arrivalsAt(at.port) });
-    const [announcedAt, poll] = [() => this.announcedAt, () => flows.poll()];
-    const sweeps = new Sweeps({ ...base, ports, sender, liveness, announcedAt, poll });
-    [this.intake, this.sweeps] = [intake, sweeps];
+    const [announcedAt, poll] = [() => this.announcedAt, () => this.poll()];
+    const sweeps = new Sweeps({ ...base, ports, sender, liveness, unanswered, announcedAt, poll });
+    [this.sweeps, this.unanswered] = [sweeps, unanswered];
 
-    const probeRules = new ProbeRules(base, hasGroupType(greeting, 'ALL'));
-    const bursts = new BurstSender(channel);
-    this.instruments = { channel, ports, carrier, counters, sender, crossings, probeRules, bursts };
+    const probeRules = new ProbeRules(base);
+    const bursts = new BurstSender(channel, tableId);
+    this.instruments = { channel, ports, carrier, counters, markers, sender, crossings, probeRules, bursts };
 
     const { claimantAt } = directory;
-    this.guard = controller && new Guard({ ...base, ports, rules, groups, carrier, intake, claimantAt }, controller);
+    const guard = controller && new Guard({ ...base, ports, rules, groups, carrier, intake, claimantAt }, controller);
+    this.guard = guard;
+    this.recipients = { dpid, ports, rules, markers, probeRules, intake, guard, log: edge.log };
 
-    ports.on('settled', (port) => this.guard?.portSettled(port));
-    ports.on('up', (port) => sweeps.search(port));
-    rules.on('unblocked', (port) => sweeps.search(port));
+    ports.on('settled', (port) => guard?.portSettled(port));
+    ports.on('unreported', (port, desc) => guard?.portChangedUnreported(port, desc));
+    ports.on('up', (port) => sweeps.portCameUp(port));
+    ports.on('limited', (port) => {
+      survey.update();
+      if (!port.isReserved) sweeps.portCameUp(port);
+    });
+    rules.on('unblocked', (port) => sweeps.portCameUp(port));
     rules.once('installed', () => {
       background(flows.read(null));
       sweeps.start();
@@ -113,8 +130,7 @@ export class Session {
 
   /** Announces the switch and begins to listen to it. */
   open(): void {
-    const { dpid, channel, ports, rules, groups, intake, guard, instruments, background } = this;
-    const recipients = { dpid, ports, rules, intake, guard, probeRules: instruments.probeRules, log: this.edge.log };
+    const { dpid, channel, rules, groups, instruments, recipients, background } = this;
     this.announce();
     channel.listener = {
       message: (raw, receivedAt) => deliver(recipients, raw, receivedAt),
@@ -122,7 +138,7 @@ export class Session {
     };
     for (const raw of this.greeting.early.splice(0)) channel.wire.deliver(raw);
     background(instruments.carrier.restoreOwed());
-    background(channel.calibrate());
+    background(this.survey.runIfDue());
     // The last decisions stay in force, even if the enforcer cannot be heard.
     const known = this.edge.fabric.switches.get(dpid);
     if (known?.rules) background(rules.install(known.rules, null));
@@ -132,12 +148,21 @@ export class Session {
   /** For when the log may have missed something. */
   announceAgain(): void {
     this.announce();
+    this.unanswered.reset();
     this.sweeps.searchAll();
   }
 
   claimFrame(number: number, frame: string, isTruncated: boolean): boolean {
     const port = this.ports.get(number);
     return port !== undefined && this.guard?.gate.claim(port, frame, isTruncated) === true;
+  }
+
+  /** Asks for what the switch does not report by itself. Some never say that a port has come up. */
+  private async poll(): Promise<void> {
+    const { ports, flows, survey } = this;
+    if (ports.all().some(({ status }) => status !== 'up')) await ports.refresh();
+    await flows.poll();
+    await survey.runIfDue();
   }
 
   private arrivalsAt(number: number): Arrivals | undefined {

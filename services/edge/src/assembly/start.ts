@@ -1,6 +1,7 @@
 import { pause, Presence, randomId, type Bus } from '@linkvet/bus';
 import type { Address } from '@linkvet/config';
-import { endsOf, type Event } from '@linkvet/events';
+import { RULES_VERSION } from '@linkvet/decider';
+import { endsOf, type Event, type EventType } from '@linkvet/events';
 import { brokenBy, Follower, type Running } from '@linkvet/runtime';
 import { DiscoveryFrames, type Keyring } from '@linkvet/token';
 import { Dispatcher } from '../bus/commands.ts';
@@ -9,6 +10,7 @@ import { Peers } from '../bus/peers.ts';
 import { Reporter } from '../bus/reporter.ts';
 import { SessionCheck } from '../bus/session-check.ts';
 import { Pace } from '../discovery/pace.ts';
+import { Lulls } from '../measure/lulls.ts';
 import { Addresses } from '../switch/addresses.ts';
 import { listen, type TlsIdentity } from '../wire/listener.ts';
 import { admit } from './admission.ts';
@@ -18,6 +20,7 @@ import type { Edge, Session } from './session.ts';
 const HOUSEKEEPING_MS = 1_000;
 const QUIET_SEARCH_DELAY_MS = 300;
 const RESTORE_GRACE_MS = 3_000;
+const DISTURBING: EventType[] = ['switch.connected', 'port.shutting', 'port.restored'];
 
 export interface EdgeOptions {
   bus: Bus;
@@ -83,10 +86,7 @@ function searchWhenFabricGrows(edge: Edge): (event: Event) => void {
 async function closeSessions(sessions: Session[], signal: AbortSignal): Promise<void> {
   const restored = Promise.allSettled(sessions.map(({ instruments }) => instruments.carrier.restoreOwed()));
   await Promise.race([restored, pause(RESTORE_GRACE_MS, signal)]);
-  for (const { instruments, channel } of sessions) {
-    instruments.probeRules.removeGroup();
-    channel.wire.close('the edge is stopping');
-  }
+  for (const { channel } of sessions) channel.wire.close('the edge is stopping');
 }
 
 /** Accepts switches once it knows the policy, and what earlier edges left undone. */
@@ -97,9 +97,11 @@ export async function startEdge(options: EdgeOptions): Promise<Running & { addre
   const follower = await Follower.open(bus, 'edge', starting);
   const edge = createEdge(options, follower, stopping.signal);
   edge.metrics.switches.set(0);
-  const dispatcher = new Dispatcher(edge);
+  const lulls = new Lulls();
+  const dispatcher = new Dispatcher({ ...edge, lulls });
   const search = searchWhenFabricGrows(edge);
   const onEvent = (event: Event): void => {
+    if (DISTURBING.includes(event.type)) lulls.disturb();
     dispatcher.dispatch(event);
     search(event);
     openGatesOnVerified(edge, event);
@@ -111,9 +113,9 @@ export async function startEdge(options: EdgeOptions): Promise<Running & { addre
   let listening;
   try {
     await Promise.race([follower.caughtUp(starting), following]);
-    if (!edge.fabric.hasPolicy) edge.log.info('waiting for the api service to publish the policy');
-    while (!edge.fabric.hasPolicy)
-      await Promise.race([pause(50, starting), following]).then(() => starting.throwIfAborted());
+    const hasPolicy = (): boolean => edge.fabric.rules?.version === RULES_VERSION;
+    if (!hasPolicy()) edge.log.info('waiting for the api service to publish the policy');
+    while (!hasPolicy()) await Promise.race([pause(50, starting), following]).then(() => starting.throwIfAborted());
     listening = await listen(options.listen, options.tls, bus.telemetry, (socket) => {
       admit(edge, socket, burst).catch((err: unknown) => edge.log.error({ err }, 'could not admit a switch'));
     });

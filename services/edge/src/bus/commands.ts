@@ -1,4 +1,5 @@
 import type { BusClock } from '@linkvet/bus';
+import { awaits } from '@linkvet/decider';
 import { endsOf, otherEnd, type Event, type EventType } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
 import type { Logger } from '@linkvet/telemetry';
@@ -6,7 +7,9 @@ import { runBursts } from '../measure/bursts.ts';
 import { findMiss } from '../measure/crossing.ts';
 import { runFlap } from '../measure/flap.ts';
 import type { EndAt, LinkEnd } from '../measure/link-end.ts';
-import { runProbe } from '../measure/probe.ts';
+import type { Lulls } from '../measure/lulls.ts';
+import { runTiming } from '../measure/timing.ts';
+import { runTraffic } from '../measure/traffic.ts';
 import type { FailoverGroups } from '../switch/failover-groups.ts';
 import type { FlowReader } from '../switch/flow-reader.ts';
 import type { Report } from '../switch/reporting.ts';
@@ -25,6 +28,7 @@ interface Needs {
   directory: { get(dpid: string): Target | undefined; endAt: EndAt<keyof LinkEnd> };
   fabric: Pick<FabricView, 'links'>;
   clock: Pick<BusClock, 'now'>;
+  lulls: Pick<Lulls, 'beside' | 'inLull'>;
   stopping: AbortSignal;
   report: Report;
   log: Logger;
@@ -43,8 +47,9 @@ type Commands = { [Type in EventType]?: Command<Type> };
 const ofSwitch = ({ data }: { data: { dpid: string } }): string => data.dpid;
 const ofFirstEnd = ({ data }: { data: { link: string } }): string => endsOf(data.link)[0].dpid;
 
-function commandTable({ directory: { endAt }, fabric, report }: Needs): Commands {
-  const [probes, loneProbes, bursts] = [new Semaphore(256), new Semaphore(1), new Semaphore(8)];
+function commandTable({ directory: { endAt }, fabric, lulls, report }: Needs): Commands {
+  // Probes that run together delay one another's Packet-Ins, and so widen their own error.
+  const [probes, loneProbes, bursts] = [new Semaphore(16), new Semaphore(1), new Semaphore(8)];
   return {
     'rules.requested': { dpid: ofSwitch, run: (event, { rules }) => rules.install(event.data, event) },
     'groups.requested': { dpid: ofSwitch, run: (event, { groups }) => groups.install(event.data, event) },
@@ -56,10 +61,20 @@ function commandTable({ directory: { endAt }, fabric, report }: Needs): Commands
         if (data) report({ type: 'crossing.missed', data }, event);
       },
     },
-    'probe.requested': {
+    'timing.requested': {
       dpid: ofFirstEnd,
-      run: async (event) => report({ type: 'probe.observed', data: await runProbe(endAt, fabric, event) }, event),
+      async run(event) {
+        const { link, attempt, alone, forVerdict } = event.data;
+        const record = fabric.links.get(link);
+        if (forVerdict && (record?.attempt !== attempt || !awaits(record, 'latency'))) return;
+        const [data, quiet] = await lulls[alone ? 'inLull' : 'beside'](() => runTiming(endAt, event.data));
+        report({ type: 'timing.observed', data: { ...data, quiet } }, event);
+      },
       queue: ({ data }) => (data.alone ? loneProbes : probes),
+    },
+    'traffic.requested': {
+      dpid: ofFirstEnd,
+      run: async (event) => report({ type: 'traffic.observed', data: await runTraffic(endAt, event.data) }, event),
     },
     'flap.requested': {
       dpid: ofFirstEnd,

@@ -38,12 +38,12 @@ export class Peers {
     return answer.result;
   }
 
-  /** An object whose methods are calls. Those named `await...` wait for as long as their first argument says. */
+  /** An object whose methods are calls. Those named `await...` wait for as long as their first argument says, and then ask the switch. */
   proxy<Remote>(dpid: string, port: number, operations: readonly string[]): Remote {
     const method =
       (operation: string) =>
       (...args: unknown[]): Promise<unknown> => {
-        const waitMs = operation.startsWith('await') ? Number(args[0]) : 0;
+        const waitMs = operation.startsWith('await') ? Number(args[0]) + CALL_TIMEOUT_MS : 0;
         return this.call(dpid, { operation, port, args }, CALL_TIMEOUT_MS + waitMs);
       };
     return Object.fromEntries(operations.map((operation) => [operation, method(operation)])) as Remote;

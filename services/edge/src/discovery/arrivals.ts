@@ -31,8 +31,6 @@ export class Arrivals {
   /** When an authentic frame from any other port last arrived. */
   heardAt = -Infinity;
   slowdownReportedAt = -Infinity;
-  /** When one of linkvet's frames last came cut too short to read. */
-  truncatedAt = -Infinity;
   private readonly heard = new Map<string, Heard>();
   private readonly reportedAt = new Map<string, number>();
 

@@ -1,5 +1,6 @@
 import type { BusClock } from '@linkvet/bus';
-import { portKey, type Port } from '@linkvet/events';
+import { portKey, type Port, type PortLimit } from '@linkvet/events';
+import type { Markers, Returned } from '../switch/markers.ts';
 import type { PerPort } from '../switch/per-port.ts';
 import type { SwitchPort } from '../switch/port.ts';
 import type { StandingRules } from '../switch/standing-rules.ts';
@@ -13,25 +14,56 @@ export const QUICK = [25, 75, 200];
 export const THOROUGH = [10, 30, 60, 150, 400];
 export const PATIENT = [10, 40, 100, 150, 200, 250, 300, 350, 400, 450, 500, 500];
 
-/** A switch that sends this many Packet-Ins may well be dropping others. */
-const SWAMPED_PER_MS = 0.5;
+/** After this many LLDP frames have vanished, a switch's own agent may be taking them. */
+const LLDP_ONLY_TRIES = 2;
 
-/** The port that frames come from, on whichever edge holds it. Both give the port's count of changes. */
+/** No frame arrived although both switches did their part. */
+export interface Silence {
+  cause?: string;
+}
+
+/** The port that frames come from, on whichever edge holds it. The first two give the port's count of changes. */
 export interface SendingEnd {
-  sendFrame(routine: boolean): Promise<number>;
+  sendFrame(routine: boolean, alsoBddp: boolean): Promise<number>;
   confirmUp(): Promise<number>;
+  /** Fails unless the switch is acting on Packet-Outs. Gives why the port itself does not send, if it is known not to. */
+  checkSending(): Promise<string | undefined>;
 }
 
 interface Needs {
-  channel: Pick<Channel, 'barrier' | 'packetIns'>;
+  channel: Pick<Channel, 'barrier'>;
   rules: Pick<StandingRules, 'wipes' | 'isTrapping'>;
+  markers: Pick<Markers, 'send'>;
   sender: Pick<FrameSender, 'openWindow'>;
   arrivals: PerPort<Arrivals>;
   clock: Pick<BusClock, 'now'>;
   endAt(port: Port): SendingEnd;
 }
 
-/** Finds out, at the receiving switch, whether frames cross a link. */
+/** The markers that went with one frame: as if from the port, and from no port. */
+type Controls = [atPort: Returned | undefined, atSwitch: Returned | undefined];
+
+const SETTINGS: Partial<Record<PortLimit, string>> = {
+  'no-forward': 'NO_FWD',
+  'no-receive': 'NO_RECV',
+  'no-packet-in': 'NO_PACKET_IN',
+  blocked: 'BLOCKED',
+};
+
+function settingAgainst(port: SwitchPort, ...against: PortLimit[]): string | undefined {
+  const limit = port.limits.find((each) => against.includes(each));
+  return limit && `Port ${port.key} has ${SETTINGS[limit]} set, as spanning tree does to a port that it holds`;
+}
+
+function insistOnWhole(dpid: string, markers: (Returned | undefined)[]): void {
+  if (markers.includes(undefined))
+    throw new OperationFailed(`Switch ${dpid} refuses or loses Packet-Outs or Packet-Ins`);
+  const condition = markers.find((marker) => marker?.condition !== 'whole')?.condition;
+  if (condition)
+    throw new OperationFailed(`Switch ${dpid} ${condition === 'truncated' ? 'truncates' : 'spoils'} Packet-Ins`);
+}
+
+/** Finds out whether frames cross a link. */
 export class Crossings {
   private readonly needs: Needs;
 
@@ -40,50 +72,71 @@ export class Crossings {
   }
 
   /**
-   * Has frames sent from `from` until one enters `port`. Gives its transit time, or null for silence.
-   * Silence counts only if nothing else can explain it; otherwise this fails.
+   * Has frames sent from `from` until one enters `port`, and gives its transit time. Each frame that is missed is
+   * followed by markers. Silence counts only if they all come back, which a switch that loses a share p of its
+   * Packet-Ins does with n frames at most once in 4 to the n times. Otherwise this fails.
    */
-  async receive(port: SwitchPort, from: Port, waitsMs: readonly number[], routine: boolean): Promise<number | null> {
-    const { channel, rules, sender, clock } = this.needs;
+  async receive(port: SwitchPort, from: Port, waitsMs: readonly number[], routine: boolean): Promise<number | Silence> {
+    const { channel, rules, sender, markers } = this.needs;
     const arrivals = this.needs.arrivals.at(port);
     const far = this.needs.endAt(from);
-    const { dpid } = port.ref;
-    if (port.blockedUntil > clock.now()) throw new OperationFailed(`Port ${port.key} is blocked`);
-    const before = {
-      at: performance.now(),
-      changes: port.changes,
-      wipes: rules.wipes,
-      packetIns: channel.packetIns,
-      trapping: rules.isTrapping,
-    };
-    const transit = (): number | null => {
+    this.refuseIfBlocked(port);
+    const { changes, packetIns } = port;
+    const [startedAt, { wipes, isTrapping }] = [performance.now(), rules];
+    const transit = (): number | undefined => {
       const heard = arrivals.heardFrom(portKey(from));
-      return heard && heard.at > before.at ? heard.transitUs : null;
+      return heard && heard.at > startedAt ? heard.transitUs : undefined;
     };
 
     const farChanges = new Set<number>();
-    for (const waitMs of waitsMs) {
+    const sentControls: Promise<Controls>[] = [];
+    for (const [tries, waitMs] of waitsMs.entries()) {
       if (port.status !== 'up') throw new OperationFailed(`Port ${port.key} is not up`);
       sender.openWindow(port);
-      farChanges.add(await far.sendFrame(routine));
-      if (await arrivals.arrived.until(() => transit() !== null, waitMs)) return transit();
+      farChanges.add(await far.sendFrame(routine, tries >= LLDP_ONLY_TRIES));
       // Whatever either switch still had in hand comes before its answer. So a frame that is only late is not repeated.
-      farChanges.add(await far.confirmUp());
-      if (transit() === null) await channel.barrier();
-      if (transit() !== null) return transit();
+      if (!(await arrivals.arrived.until(() => transit() !== undefined, waitMs))) farChanges.add(await far.confirmUp());
+      if (transit() === undefined) await channel.barrier();
+      if (transit() !== undefined) break;
+      sentControls.push(Promise.all([markers.send(port), markers.send()]));
     }
-    await channel.barrier();
-    if (transit() !== null) return transit();
+    const farCause = transit() === undefined ? await far.checkSending() : undefined;
+    const controls = transit() === undefined ? await Promise.all(sentControls) : [];
+    const transitUs = transit();
+    if (transitUs !== undefined) return transitUs;
 
-    if (farChanges.size > 1 || port.changes !== before.changes)
+    if (farChanges.size > 1 || port.changes !== changes)
       throw new OperationFailed('A port changed while frames were being sent');
-    if (!before.trapping || rules.wipes !== before.wipes)
-      throw new OperationFailed(`Switch ${dpid} does not hold the rules of linkvet`);
-    if (port.blockedUntil > clock.now()) throw new OperationFailed(`Port ${port.key} is blocked`);
-    if (arrivals.truncatedAt > before.at)
-      throw new OperationFailed(`Switch ${dpid} truncates Packet-Ins too short to read`);
-    if (channel.packetIns - before.packetIns > SWAMPED_PER_MS * (performance.now() - before.at))
-      throw new OperationFailed(`Switch ${dpid} is swamped with Packet-Ins`);
-    return null;
+    if (!isTrapping || rules.wipes !== wipes)
+      throw new OperationFailed(`Switch ${port.ref.dpid} does not hold the rules of linkvet`);
+    this.refuseIfBlocked(port);
+    const cause = farCause ?? settingAgainst(port, 'no-receive', 'no-packet-in', 'blocked');
+    return cause ? { cause } : this.readControls(port, controls, port.packetIns > packetIns);
+  }
+
+  async checkSending(port: SwitchPort): Promise<string | undefined> {
+    const [atPort, atSwitch] = await Promise.all([this.needs.markers.send(port), this.needs.markers.send()]);
+    if (!atPort) insistOnWhole(port.ref.dpid, [atSwitch]);
+    else insistOnWhole(port.ref.dpid, [atPort]);
+    return settingAgainst(port, 'no-forward', 'blocked');
+  }
+
+  private readControls(port: SwitchPort, controls: Controls[], hasPassedOthers: boolean): Silence {
+    insistOnWhole(
+      port.ref.dpid,
+      controls.map(([, atSwitch]) => atSwitch),
+    );
+    // The spanning tree of Open vSwitch shows in nothing but this.
+    if (!hasPassedOthers && controls.every(([atPort]) => !atPort))
+      return { cause: `Port ${port.key} passes nothing in. Spanning tree may be holding it` };
+    insistOnWhole(
+      port.ref.dpid,
+      controls.map(([atPort]) => atPort),
+    );
+    return {};
+  }
+
+  private refuseIfBlocked(port: SwitchPort): void {
+    if (port.blockedUntil > this.needs.clock.now()) throw new OperationFailed(`Port ${port.key} is blocked`);
   }
 }

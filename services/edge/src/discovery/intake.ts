@@ -1,6 +1,6 @@
 import type { BusClock } from '@linkvet/bus';
 import { linkId, portKey, samePort, type Data, type Port } from '@linkvet/events';
-import type { FabricView } from '@linkvet/fabric';
+import { awaitsReturn, type FabricView } from '@linkvet/fabric';
 import { decodeLldp, discoveryPayloadOffset, isTagAt, recogniseDialect } from '@linkvet/lldp';
 import type { PacketInSummary } from '@linkvet/openflow';
 import type { Metrics } from '@linkvet/telemetry';
@@ -9,7 +9,7 @@ import type { PerPort } from '../switch/per-port.ts';
 import type { SwitchPort } from '../switch/port.ts';
 import type { Report } from '../switch/reporting.ts';
 import type { Arrivals } from './arrivals.ts';
-import { knownLinkAt } from './known-link.ts';
+import { expectedLinkAt, knownLinkAt } from './known-link.ts';
 import type { Liveness } from './liveness.ts';
 import { Rounds, type Round } from './rounds.ts';
 
@@ -92,7 +92,6 @@ export class Intake {
     if (round.received > MAX_OPENED_PER_ROUND && !fabric.links.holder(port.ref)) return false;
     const opened = frames.open(packet.data);
     if (opened.status === 'authentic') return this.takeAuthentic(arrival, opened.claims);
-    if (packet.totalLength > packet.data.length) arrivals.truncatedAt = receivedAt;
     return arrivals.allowances.altered.spend(receivedAt) && this.publish(arrival, null);
   }
 
@@ -102,7 +101,7 @@ export class Intake {
     if (samePort(origin, port.ref))
       return arrivals.isNews('reflected', receivedAt, REPEAT_MS) && this.publish(arrival, origin);
 
-    const spent = this.wasTakenAsRoutine(claims);
+    const spent = this.wasTakenAsRoutine(claims, port);
     const isFresh = !spent && Math.abs(seenAt - issuedAt) <= TOKEN_LIFETIME_MS;
     if (isFresh && this.takeFresh(arrival, claims)) return true;
     if (!arrivals.allowances.authentic.spend(receivedAt)) return false;
@@ -116,8 +115,8 @@ export class Intake {
     const link = linkId(origin, port.ref);
     const transitUs = Math.round((seenAt - issuedAt) * 1000);
     arrivals.hear(portKey(origin), { at: receivedAt, transitUs });
-    port.countOwn(1, packet.totalLength);
-    const known = knownLinkAt(port.ref, fabric);
+    port.countOwn('received', 1, packet.totalLength);
+    const known = expectedLinkAt(port.ref, fabric);
     if (routine && known?.link === link) {
       // A sweep over a known link says nothing new. Only its absence or lateness is worth an event.
       arrivals.routineIssuedAt = issuedAt;
@@ -126,7 +125,8 @@ export class Intake {
       return true;
     }
     // Nor does a frame that a probe or a flap sent for its own purposes.
-    if (routine && fabric.links.holder(port.ref) === link) return true;
+    const record = routine && fabric.links.holder(port.ref) === link ? fabric.links.get(link) : undefined;
+    if (record && !awaitsReturn(record)) return true;
     // Until the link is known, its frames only set the mark against which later ones count as slow.
     if (!known) arrivals.transitsUs = [Math.min(transitUs, ...arrivals.transitsUs.slice(-1))];
     return false;
@@ -146,8 +146,11 @@ export class Intake {
     return true;
   }
 
-  private wasTakenAsRoutine({ origin, routine, issuedAt }: Claims): boolean {
+  private wasTakenAsRoutine({ origin, routine, issuedAt }: Claims, { ref }: SwitchPort): boolean {
     const peer = routine ? knownLinkAt(origin, this.needs.fabric)?.peer : undefined;
-    return peer !== undefined && issuedAt <= (this.needs.arrivalsAt(peer)?.routineIssuedAt ?? 0);
+    // A mirror's copy is as expected at its own port as the frame is at the peer.
+    const expected = expectedLinkAt(ref, this.needs.fabric);
+    const taker = routine && expected && samePort(expected.peer, origin) ? ref : peer;
+    return taker !== undefined && issuedAt <= (this.needs.arrivalsAt(taker)?.routineIssuedAt ?? 0);
   }
 }

@@ -7,7 +7,7 @@ import type { Report } from '../switch/reporting.ts';
 import type { Background } from '../wire/failure.ts';
 import type { Arrivals } from './arrivals.ts';
 import { PATIENT, QUICK, type Crossings } from './crossings.ts';
-import { knownLinkAt, type KnownLink } from './known-link.ts';
+import { expectedLinkAt, type KnownLink } from './known-link.ts';
 
 const TRANSITS_KEPT = 12;
 const CONFIRMING_FRAMES = 3;
@@ -37,11 +37,13 @@ export class Liveness {
   checkSilence(port: SwitchPort, quietSince: number): void {
     const { crossings, fabric, report } = this.needs;
     const arrivals = this.needs.arrivals.at(port);
-    const known = knownLinkAt(port.ref, fabric);
+    const known = expectedLinkAt(port.ref, fabric);
     if (!known || (arrivals.heardFrom(portKey(known.peer))?.at ?? -Infinity) > quietSince) return;
     this.investigate(arrivals, async () => {
-      if ((await crossings.receive(port, known.peer, PATIENT, true)) !== null) return;
-      report({ type: 'link.silent', data: { link: known.link, from: known.peer, sent: PATIENT.length } });
+      const silence = await crossings.receive(port, known.peer, PATIENT, true);
+      // The link may have been flapped meanwhile, and not be expected back yet.
+      if (typeof silence === 'number' || expectedLinkAt(port.ref, fabric)?.link !== known.link) return;
+      report({ type: 'link.silent', data: { link: known.link, from: known.peer, sent: PATIENT.length, ...silence } });
     });
   }
 
@@ -51,8 +53,8 @@ export class Liveness {
     const arrivals = this.needs.arrivals.at(port);
     if (arrivals.isInvestigating || !known.isVerified || fabric.links.pendingCount > MAX_PENDING_TO_TIME) return;
     const usualUs = arrivals.transitsUs;
-    const isSlow = (us: number | null): us is number =>
-      us !== null && us > 2 * Math.max(Math.min(...usualUs), 0) + DEADBAND_US && us > transitFenceUs(usualUs);
+    const isSlow = (us: number): boolean =>
+      us > 2 * Math.max(Math.min(...usualUs), 0) + DEADBAND_US && us > transitFenceUs(usualUs);
     const keep = (us: number): void => void (arrivals.transitsUs = [...usualUs, us].slice(-TRANSITS_KEPT));
     if (!isSlow(transitUs) || performance.now() - arrivals.slowdownReportedAt < SLOWDOWN_REPORT_GAP_MS)
       return keep(transitUs);
@@ -61,7 +63,8 @@ export class Liveness {
       const recentUs = [transitUs];
       while (recentUs.length <= CONFIRMING_FRAMES) {
         const us = await crossings.receive(port, known.peer, QUICK, true);
-        if (!isSlow(us)) return keep(us ?? transitUs);
+        if (typeof us !== 'number') return keep(transitUs);
+        if (!isSlow(us)) return keep(us);
         recentUs.push(us);
       }
       keep(Math.min(...recentUs));

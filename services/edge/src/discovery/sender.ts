@@ -1,17 +1,18 @@
 import { randomInt } from 'node:crypto';
 import type { BusClock } from '@linkvet/bus';
-import { DISCOVERY_ETH_TYPES, isDiscoveryQuiet, PRIORITY } from '@linkvet/events';
+import { DISCOVERY_ETH_TYPES, ETH_TYPE_BDDP, isDiscoveryQuiet, PRIORITY } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
 import { flowMod, output, packetOut } from '@linkvet/openflow';
 import type { DiscoveryFrames } from '@linkvet/token';
 import { removalOf, timeoutSeconds, TO_CONTROLLER } from '../switch/flow-mods.ts';
 import { COOKIE } from '../switch/ownership.ts';
-import type { SwitchPort } from '../switch/port.ts';
+import type { SwitchPort, Volume } from '../switch/port.ts';
 import type { Channel } from '../wire/channel.ts';
 
 const WINDOW_MS = 500;
 
 interface Needs {
+  tableId: number;
   channel: Pick<Channel, 'send'>;
   frames: Pick<DiscoveryFrames, 'build'>;
   fabric: Pick<FabricView, 'policy' | 'inventory' | 'epochs'>;
@@ -28,11 +29,15 @@ export class FrameSender {
     this.needs = needs;
   }
 
-  /** A `routine` frame that crosses a known link raises no event. */
-  send(port: SwitchPort, routine: boolean): void {
+  /**
+   * A `routine` frame that crosses a known link raises no event. BDDP gets past a switch's own LLDP agent. It is
+   * broadcast, to get past a legacy switch too, only where the inventory expects one. Gives what was sent.
+   */
+  send(port: SwitchPort, routine: boolean, alsoBddp = false): Volume {
     const { channel, frames, fabric, clock } = this.needs;
     const isIndirect = fabric.inventory.at(port.ref)?.planned.kind === 'indirect';
-    for (const broadcast of isIndirect ? [false, true] : [false]) {
+    const sent = { packets: 0, bytes: 0 };
+    for (const isBddp of isIndirect || alsoBddp ? [false, true] : [false]) {
       this.serial = (this.serial + 1) % 2 ** 32;
       const claims = {
         origin: port.ref,
@@ -41,18 +46,23 @@ export class FrameSender {
         serial: this.serial,
         routine,
       };
-      const frame = frames.build(claims, port.address, broadcast);
+      const frame = frames.build(claims, port.address, isBddp && isIndirect);
+      if (isBddp) frame.writeUInt16BE(ETH_TYPE_BDDP, 12);
       channel.send(packetOut([output(port.ref.port)], frame));
-      port.countOwn(1, frame.length);
+      sent.packets++;
+      sent.bytes += frame.length;
     }
+    port.countOwn('sent', sent.packets, sent.bytes);
+    return sent;
   }
 
   /** Lets discovery frames in at a port for a while. Outside quiet discovery they always may. */
   openWindow(port: SwitchPort): void {
-    const { channel, fabric } = this.needs;
+    const { tableId, channel, fabric } = this.needs;
     if (!isDiscoveryQuiet(fabric.policy)) return;
     const rules = DISCOVERY_ETH_TYPES.map((ethType) =>
       flowMod({
+        tableId,
         cookie: COOKIE.window,
         priority: PRIORITY.trap,
         match: { inPort: port.ref.port, ethType },

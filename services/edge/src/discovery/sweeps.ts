@@ -13,6 +13,7 @@ import { knownLinkAt } from './known-link.ts';
 import type { Liveness } from './liveness.ts';
 import type { Pace } from './pace.ts';
 import type { FrameSender } from './sender.ts';
+import type { Unanswered } from './unanswered.ts';
 
 /** Ports drop frames just after they come up. */
 const GAPS_AFTER_UP_MS = [10, 40, 100, 250, 600, 1_500];
@@ -26,6 +27,7 @@ interface Needs {
   channel: Pick<Channel, 'signal' | 'wire'>;
   ports: Pick<Ports, 'all'>;
   sender: FrameSender;
+  unanswered: Pick<Unanswered, 'update'>;
   arrivals: PerPort<Arrivals>;
   liveness: Pick<Liveness, 'checkSilence'>;
   pace: Pick<Pace, 'whenThereIsRoom' | 'sweepIntervalMs'>;
@@ -58,11 +60,17 @@ export class Sweeps {
       this.startedAt = performance.now();
       // Each switch has a phase of its own, which spreads the sweep over its interval. The search covers the wait.
       this.schedule(Math.min(SEARCH_MS, pace.sweepIntervalMs / 2) + Math.random() * pace.sweepIntervalMs);
+      this.needs.unanswered.update();
       return this.searchAll();
     });
   }
 
-  search(port: SwitchPort, gapsMs = GAPS_AFTER_UP_MS): void {
+  portCameUp(port: SwitchPort): void {
+    this.search(port);
+    if (this.startedAt !== undefined) this.needs.unanswered.update();
+  }
+
+  private search(port: SwitchPort, gapsMs = GAPS_AFTER_UP_MS): void {
     if (port.status !== 'up' || this.startedAt === undefined) return;
     const { clock, report, background } = this.needs;
     const arrivals = this.needs.arrivals.at(port);
@@ -126,9 +134,11 @@ export class Sweeps {
       if (port.status !== 'up' || port.isReserved) continue;
       const isKnown = knownLinkAt(port.ref, fabric) !== undefined;
       if (!isKnown && this.isBeingChecked(port, quietSince)) continue;
-      sender.send(port, isKnown);
+      // A link that has fallen may be one that only BDDP crosses.
+      sender.send(port, isKnown, !isKnown && fabric.links.idsAt(port.ref).length > 0);
       if (quietSince > (this.startedAt ?? Infinity)) liveness.checkSilence(port, quietSince);
     }
+    this.needs.unanswered.update();
     // Later, so that reading the table does not delay the frames whose transit is timed. And on a beat that all
     // switches share, since waking up is most of what an idle edge costs.
     const beatMs = Math.min(intervalMs / 5, POLL.longestBeatMs);

@@ -24,8 +24,8 @@ function selectsStandingRule({ command, priority, cookie, cookieMask, match }: F
 }
 
 /** Whether a flow-mod may delete or modify a standing rule of linkvet. An add, the usual case, is not decoded. */
-export function disturbsOwnRules(raw: Buffer): boolean {
-  if (raw[COMMAND_OFFSET] === ADD || (raw[TABLE_OFFSET] !== 0 && raw[TABLE_OFFSET] !== ALL_TABLES)) return false;
+export function disturbsOwnRules(raw: Buffer, tableId = 0): boolean {
+  if (raw[COMMAND_OFFSET] === ADD || (raw[TABLE_OFFSET] !== tableId && raw[TABLE_OFFSET] !== ALL_TABLES)) return false;
   try {
     const mod = decode(raw);
     return mod.type === 'flow-mod' && selectsStandingRule(mod);

@@ -66,7 +66,7 @@ export class Gate {
       const port = ports.get(departure.port);
       if (!port) continue;
       this.gated.at(port).sent.add(bare(departure.frame), performance.now());
-      if (port.status === 'up') port.countOwn(1, departure.frame.length);
+      if (port.status === 'up') port.countOwn('sent', 1, departure.frame.length);
     }
   }
 
@@ -80,7 +80,7 @@ export class Gate {
     const { fabric, intake, background } = this.needs;
     const { monitor } = fabric.policy;
     // Discovery is no traffic that a flap would interrupt.
-    port.countOwn(1, packet.totalLength);
+    port.countOwn('received', 1, packet.totalLength);
     if (monitor) this.pass(raw);
     const settle = (isGenuine: boolean): void => {
       if (!isGenuine) intake.take(port, packet, receivedAt);

@@ -1,7 +1,7 @@
 import type { Address } from '@linkvet/config';
 import type { FabricView } from '@linkvet/fabric';
 import { discoveryPayloadOffset } from '@linkvet/lldp';
-import { typeOf, xidOf, type AsyncConfig, type PacketInSummary } from '@linkvet/openflow';
+import { encode, typeOf, xidOf, type AsyncConfig, type PacketInSummary, type PortDesc } from '@linkvet/openflow';
 import type { DiscoveryFrames } from '@linkvet/token';
 import type { Addresses } from '../switch/addresses.ts';
 import { isOwnCookie } from '../switch/ownership.ts';
@@ -93,9 +93,14 @@ export class Guard {
     if (port.status !== 'up') this.gate.portFell(port);
   }
 
+  /** A switch that does not report a port's return would leave the controller with half of linkvet's flap. */
+  portChangedUnreported(port: SwitchPort, desc: PortDesc): void {
+    if (port.isReserved) this.takePortStatus(encode({ type: 'port-status', reason: 'modify', desc }, 0));
+  }
+
   private takePortStatus(raw: Buffer): void {
     const port = this.needs.ports.get(raw.readUInt32BE(PORT_STATUS_PORT_OFFSET));
-    if (port?.isReserved && raw[REASON_OFFSET.portStatus] === PORT_MODIFIED) {
+    if (port?.isReserved && !port.isFlapAnnounced && raw[REASON_OFFSET.portStatus] === PORT_MODIFIED) {
       this.heldStatus.set(port, Buffer.from(raw));
       return;
     }

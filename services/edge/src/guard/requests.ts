@@ -24,6 +24,7 @@ const PORT_MOD_MASK_OFFSET = 28;
 type Deleted = 'rules' | 'groups';
 
 export interface SwitchSide {
+  tableId: number;
   channel: Pick<Channel, 'send' | 'wire'>;
   ports: Pick<Ports, 'get'>;
   rules: Pick<StandingRules, 'putBack'>;
@@ -107,7 +108,7 @@ export class Requests {
     const type = typeOf(raw);
     if (type === 'flow-mod') {
       this.discoveryCookie = discoveryRuleCookie(raw) ?? this.discoveryCookie;
-      return disturbsOwnRules(raw) ? 'rules' : undefined;
+      return disturbsOwnRules(raw, this.needs.tableId) ? 'rules' : undefined;
     }
     if (type === 'port-mod' || (type === 'packet-out' && carriesDiscovery(raw))) this.note(raw);
     if (groupChangedBy(raw) === Group.ALL) return 'groups';

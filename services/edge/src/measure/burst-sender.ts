@@ -2,37 +2,40 @@ import { PRIORITY } from '@linkvet/events';
 import { encodeEthernet, formatMac } from '@linkvet/lldp';
 import { flowMod, output, packetOut } from '@linkvet/openflow';
 import { timeoutSeconds } from '../switch/flow-mods.ts';
-import { COOKIE } from '../switch/ownership.ts';
+import { COOKIE, ETH_TYPE_TEST } from '../switch/ownership.ts';
 import type { SwitchPort } from '../switch/port.ts';
 import type { Channel } from '../wire/channel.ts';
 
-/** IEEE 802: for local experiments. */
-const ETH_TYPE_BURST = 0x88b5;
+const DESTINATION = '06:00:00:00:00:00';
 
 /** One switch's side of the bursts that `correlation` asks for. */
 export class BurstSender {
   private readonly channel: Pick<Channel, 'insist'>;
+  private readonly tableId: number;
 
-  constructor(channel: Pick<Channel, 'insist'>) {
+  constructor(channel: Pick<Channel, 'insist'>, tableId: number) {
+    this.tableId = tableId;
     this.channel = channel;
   }
 
   /** Bursts end at the far switch, so that they reach no host and no controller. */
   async sink(port: SwitchPort, durationMs: number): Promise<void> {
-    const match = { inPort: port.ref.port, ethType: ETH_TYPE_BURST };
+    const match = { inPort: port.ref.port, ethType: ETH_TYPE_TEST, ethDst: DESTINATION };
     const hardTimeoutSeconds = timeoutSeconds(durationMs);
-    await this.channel.insist([flowMod({ cookie: COOKIE.probe, priority: PRIORITY.probe, match, hardTimeoutSeconds })]);
+    await this.channel.insist([
+      flowMod({ tableId: this.tableId, cookie: COOKIE.burst, priority: PRIORITY.probe, match, hardTimeoutSeconds }),
+    ]);
   }
 
   async send(port: SwitchPort, frames: number): Promise<void> {
     const frame = encodeEthernet({
-      destination: '06:00:00:00:00:00',
+      destination: DESTINATION,
       source: formatMac(port.address),
       tags: [],
-      etherType: ETH_TYPE_BURST,
+      etherType: ETH_TYPE_TEST,
       payload: Buffer.alloc(0),
     });
-    port.countOwn(frames, frame.length);
+    port.countOwn('sent', frames, frames * frame.length);
     await this.channel.insist(Array.from({ length: frames }, () => packetOut([output(port.ref.port)], frame)));
   }
 }

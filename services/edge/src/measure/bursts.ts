@@ -16,15 +16,23 @@ export async function runBursts(
   const [near, far] = [endAt(from), endAt(otherEnd(link, from))];
   const data: Data<'bursts.observed'> = { link, attempt, ticket, from, trouble: null, sent: [], received: [] };
   try {
-    await far.sinkBursts(samples * settleMs + SINK_SLACK_MS);
-    const readings = [new Map(await far.readReceived())];
-    while (data.sent.length < samples) {
-      const frames = randomInt(1, MAX_BURST_FRAMES + 1);
-      await near.sendBurst(frames);
-      await sleep(settleMs);
+    await far.sinkBursts(SINK_SLACK_MS);
+    // Every sample is as long as the largest burst needs. Otherwise any steady traffic would follow the bursts.
+    const triedAt = performance.now();
+    await near.sendBurst(MAX_BURST_FRAMES);
+    const sampleMs = 1.5 * (performance.now() - triedAt) + settleMs;
+    await Promise.all([far.sinkBursts((samples + 1) * sampleMs + SINK_SLACK_MS), sleep(settleMs)]);
+    const readings: Map<number, number>[] = [];
+    const readAt: number[] = [];
+    for (let sample = 0; sample <= samples; sample++) {
+      const endsAt = performance.now() + sampleMs;
       readings.push(new Map(await far.readReceived()));
-      data.sent.push(frames);
+      readAt.push(performance.now());
+      if (sample === samples) break;
+      data.sent.push(randomInt(1, MAX_BURST_FRAMES + 1));
+      await Promise.all([near.sendBurst(data.sent[sample] ?? 0), sleep(endsAt - performance.now())]);
     }
+    data.lengthsMs = readAt.slice(1).map((at, sample) => Math.round(at - (readAt[sample] ?? at)));
     const countOf = (port: number, sample: number): number => readings[sample]?.get(port) ?? 0;
     const total = (port: number): number => countOf(port, samples) - countOf(port, 0);
     const active = [...(readings[0]?.keys() ?? [])].filter((port) => total(port) > 0).slice(0, MAX_PORTS_REPORTED);

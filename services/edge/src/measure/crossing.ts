@@ -11,7 +11,7 @@ export async function crosses(
   waitsMs: readonly number[],
   routine = true,
 ): Promise<boolean> {
-  return (await endAt(to).receiveFrom(from, waitsMs, routine)) !== null;
+  return typeof (await endAt(to).receiveFrom(from, waitsMs, routine)) === 'number';
 }
 
 /** A frame that arrives speaks for itself, as `frame.seen`. Only a miss is given here. */
@@ -22,10 +22,11 @@ export async function findMiss(
   const to = otherEnd(link, from);
   const miss = { link, ticket, from, sent: THOROUGH.length };
   try {
-    if (await crosses(endAt, from, to, THOROUGH, false)) return undefined;
+    const silence = await endAt(to).receiveFrom(from, THOROUGH, false);
+    if (typeof silence === 'number') return undefined;
+    const returned = await crosses(endAt, to, from, QUICK, false).catch(ignoreFailure);
+    return { ...miss, ...silence, trouble: null, returned: returned === true };
   } catch (error) {
     return { ...miss, trouble: failureOf(error), returned: false };
   }
-  const returned = await crosses(endAt, to, from, QUICK, false).catch(ignoreFailure);
-  return { ...miss, trouble: null, returned: returned === true };
 }

@@ -2,70 +2,84 @@ import { randomInt } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { endsOf, otherEnd, type Data, type Event, type Port } from '@linkvet/events';
 import { PATIENT } from '../discovery/crossings.ts';
-import { allFinished, failureOf } from '../wire/failure.ts';
+import { allFinished, failureOf, ignoreFailure } from '../wire/failure.ts';
 import { crosses } from './crossing.ts';
-import type { EndAt, LinkEnd } from './link-end.ts';
+import type { EndAt } from './link-end.ts';
 
-/** Autonegotiation and link training take seconds on hardware. */
-const RETURN_TIMEOUT_MS = 20_000;
+/** Autonegotiation and link training take seconds on hardware. A link that takes longer still is found by discovery. */
+const CARRIER_TIMEOUT_MS = 60_000;
 const SLACK_MS = 2_000;
 /** Short, so that the ports are soon free if this edge dies. It is renewed for as long as the flap runs. */
 const LEASE_MS = 4_000;
+/** A far end that falls later than this may be falling by itself, and must then stay dark for as long again. */
+const PROMPT_MS = 100;
 
 type Command = Event<'flap.requested'>;
 type Observed = Data<'flap.observed'>;
+type Ends = EndAt<
+  | 'reserve'
+  | 'renew'
+  | 'release'
+  | 'shut'
+  | 'awaitShut'
+  | 'isDark'
+  | 'restore'
+  | 'awaitCarrierLoss'
+  | 'hasStayedDark'
+  | 'awaitUp'
+  | 'receiveFrom'
+>;
 
 function msSince(start: number): number {
   return Math.round((performance.now() - start) * 10) / 10;
 }
 
-/** A link that came up just now cannot have been in use. */
-async function trafficOn(
-  near: Pick<LinkEnd, keyof LinkEnd>,
-  far: Pick<LinkEnd, keyof LinkEnd>,
-  negligiblePackets: number,
-): Promise<number> {
-  const fresh = await Promise.all([near.cameUpJustNow(), far.cameUpJustNow()]);
-  return fresh.includes(true) ? 0 : near.measureTraffic(negligiblePackets);
-}
-
-async function flap(endAt: EndAt<keyof LinkEnd>, command: Command, shut: Port, observed: Observed): Promise<void> {
-  const { link, attempt, windowMs, holdMs } = command.data;
-  const watched = otherEnd(link, shut);
-  const [near, far] = [endAt(shut), endAt(watched)];
+/** Gives whether the port really went down. A barrier does not show that: a patch port accepts the request. */
+async function shutAndWatch(endAt: Ends, command: Command, shut: Port, observed: Observed): Promise<boolean> {
+  const { link, attempt, windowMs } = command.data;
+  const [near, far] = [endAt(shut), endAt(otherEnd(link, shut))];
   const cause = { id: command.id, trace: command.trace };
   try {
-    observed.answerMs = await near.shut({ link, attempt, cause, maxMs: windowMs + holdMs + SLACK_MS });
-    observed.shut = shut;
+    const answerMs = await near.shut({ link, attempt, cause, maxMs: 4 * windowMs + command.data.holdMs + SLACK_MS });
     const shutAt = performance.now();
-    if (await far.awaitCarrierLoss(windowMs)) {
-      observed.farDownMs = msSince(shutAt);
-      if (holdMs > 0) await sleep(holdMs * (0.5 + 0.5 * Math.random()));
-      observed.farStayedDown = await far.hasStayedDark();
-    }
+    if (answerMs === null || !(await near.awaitShut(windowMs))) return false;
+    observed.answerMs = answerMs;
+    observed.shut = shut;
+    const lagMs = msSince(shutAt);
+    if (!(await far.awaitCarrierLoss(windowMs))) return await near.isDark();
+    observed.farDownMs = msSince(shutAt);
+    const lateMs = observed.farDownMs - lagMs;
+    const holdMs = Math.max(command.data.holdMs, lateMs > Math.max(PROMPT_MS, 3 * answerMs) ? 2 * lateMs : 0);
+    if (holdMs > 0) await sleep(holdMs * (0.5 + 0.5 * Math.random()));
+    observed.farStayedDown = await far.hasStayedDark();
+    return true;
   } finally {
-    const askedAt = performance.now();
     await near.restore(cause);
-    observed.answerMs = Math.max(observed.answerMs, msSince(askedAt));
   }
+}
+
+async function watchReturn(endAt: Ends, link: string, observed: Observed): Promise<void> {
+  const [a, b] = endsOf(link);
+  const areUp = async (timeoutMs: number): Promise<boolean> =>
+    (await allFinished([endAt(a).awaitUp(timeoutMs), endAt(b).awaitUp(timeoutMs)])).every(Boolean);
   const restoredAt = performance.now();
-  if ((await allFinished([near.awaitUp(RETURN_TIMEOUT_MS), far.awaitUp(RETURN_TIMEOUT_MS)])).includes(false)) return;
+  if (!(await areUp(CARRIER_TIMEOUT_MS))) return;
   observed.upMs = msSince(restoredAt);
-  // A switch may report the shut only now, after its port already looked up again.
+  // Carrier may come and go again while a link trains.
   for (let tries = 0; tries < 3 && !observed.returned; tries++) {
-    if (tries > 0) await allFinished([near.awaitUp(SLACK_MS), far.awaitUp(SLACK_MS)]);
-    const crossing = allFinished([crosses(endAt, shut, watched, PATIENT), crosses(endAt, watched, shut, PATIENT)]);
-    const directions = await crossing.catch((error: unknown) => void failureOf(error));
+    if (tries > 0 && !(await areUp(CARRIER_TIMEOUT_MS / 4))) return;
+    const directions = await allFinished([crosses(endAt, a, b, PATIENT), crosses(endAt, b, a, PATIENT)]).catch(
+      ignoreFailure,
+    );
     if (directions?.includes(false)) return;
     observed.returned = directions !== undefined;
   }
 }
 
-export async function runFlap(endAt: EndAt<keyof LinkEnd>, command: Command): Promise<Observed> {
-  const { link, attempt, ticket, maxPacketsPerSecond } = command.data;
+export async function runFlap(endAt: Ends, command: Command): Promise<Observed> {
+  const { link, attempt, ticket, announced = false } = command.data;
   const shut = command.data.shut ?? endsOf(link)[randomInt(2) as 0 | 1];
-  const ends = [endAt(shut), endAt(otherEnd(link, shut))] as const;
-  const reserved: Pick<LinkEnd, keyof LinkEnd>[] = [];
+  const reserved: ReturnType<Ends>[] = [];
   const observed: Observed = {
     ...{ link, attempt, ticket, trouble: null, shut: null, packetsPerSecond: null },
     ...{ answerMs: 0, farDownMs: null, farStayedDown: false, upMs: null, returned: false },
@@ -73,11 +87,15 @@ export async function runFlap(endAt: EndAt<keyof LinkEnd>, command: Command): Pr
   // A renewal that fails lets the lease run out, which the flap then notices.
   const renewing = setInterval(() => void Promise.allSettled(reserved.map((end) => end.renew())), LEASE_MS / 4);
   try {
-    // A named end means that the link has been flapped in this attempt already.
-    if (!command.data.shut) observed.packetsPerSecond = await trafficOn(...ends, maxPacketsPerSecond);
-    if ((observed.packetsPerSecond ?? 0) <= maxPacketsPerSecond) {
-      await allFinished(ends.map((end) => end.reserve(LEASE_MS).then(() => reserved.push(end))));
-      await flap(endAt, command, shut, observed);
+    await allFinished(
+      endsOf(link)
+        .map(endAt)
+        .map((end) => end.reserve(LEASE_MS, announced).then(() => reserved.push(end))),
+    );
+    if (await shutAndWatch(endAt, command, shut, observed)) await watchReturn(endAt, link, observed);
+    else {
+      Object.assign(observed, { shut: null, cannotShut: shut });
+      await endAt(shut).awaitUp(SLACK_MS);
     }
   } catch (error) {
     observed.trouble = failureOf(error);

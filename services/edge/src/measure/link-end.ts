@@ -1,16 +1,16 @@
-import type { Cause, Port } from '@linkvet/events';
-import type { Crossings } from '../discovery/crossings.ts';
+import type { Cause, Port, PortTraffic } from '@linkvet/events';
+import type { Crossings, Silence } from '../discovery/crossings.ts';
 import type { FrameSender } from '../discovery/sender.ts';
 import type { Carrier, Shutting } from '../switch/carrier.ts';
-import type { Counters, Traffic } from '../switch/counters.ts';
-import type { SwitchPort } from '../switch/port.ts';
+import type { Counters } from '../switch/counters.ts';
+import type { Markers } from '../switch/markers.ts';
+import type { SwitchPort, Volume } from '../switch/port.ts';
 import type { Ports } from '../switch/ports.ts';
 import type { Channel } from '../wire/channel.ts';
 import { OperationFailed } from '../wire/failure.ts';
 import type { BurstSender } from './burst-sender.ts';
-import type { Launch, ProbeResult, ProbeRules } from './probe-rules.ts';
-
-const JUST_NOW_MS = 5_000;
+import type { Chain, Launch, ProbeRules } from './probe-rules.ts';
+import { hasHardlySent, othersOf, sampleTraffic } from './traffic.ts';
 
 /** The parts of a switch that measurements use. */
 export interface Instruments {
@@ -18,6 +18,7 @@ export interface Instruments {
   ports: Pick<Ports, 'get'>;
   carrier: Carrier;
   counters: Counters;
+  markers: Pick<Markers, 'send'>;
   sender: Pick<FrameSender, 'send'>;
   crossings: Crossings;
   probeRules: ProbeRules;
@@ -41,9 +42,9 @@ export class LinkEnd {
   }
 
   /** Gives the port's count of changes. */
-  async sendFrame(routine: boolean): Promise<number> {
+  async sendFrame(routine: boolean, alsoBddp: boolean): Promise<number> {
     const port = this.#upPort();
-    this.#at.sender.send(port, routine);
+    this.#at.sender.send(port, routine, alsoBddp);
     return port.changes;
   }
 
@@ -53,49 +54,67 @@ export class LinkEnd {
     return this.#upPort().changes;
   }
 
-  async receiveFrom(from: Port, waitsMs: readonly number[], routine: boolean): Promise<number | null> {
+  async checkSending(): Promise<string | undefined> {
+    return this.#at.crossings.checkSending(this.#upPort());
+  }
+
+  async receiveFrom(from: Port, waitsMs: readonly number[], routine: boolean): Promise<number | Silence> {
     return this.#at.crossings.receive(this.#port(), from, waitsMs, routine);
   }
 
-  async armProbe(probe: string, peer: Port): Promise<void> {
+  async armProbe(chain: Chain): Promise<void> {
     if (this.#port().isReserved) throw new OperationFailed(`Port ${this.#port().key} is being flapped`);
-    return this.#at.probeRules.arm(this.#upPort(), probe, peer);
+    return this.#at.probeRules.arm(this.#upPort(), chain);
   }
 
   async launchProbe(launch: Launch): Promise<number | null> {
     return this.#at.probeRules.launch(this.#upPort(), launch);
   }
 
-  async selfTestProbe(probe: string): Promise<void> {
-    return this.#at.probeRules.selfTest(this.#upPort(), probe);
+  /** How long a frame takes that only seems to come from the port, or null if it is lost. */
+  async timeMarker(): Promise<number | null> {
+    return (await this.#at.markers.send(this.#upPort()))?.tookUs ?? null;
   }
 
-  async finishProbe(probe: string, readCounters: boolean, enoughCopies: number | null): Promise<ProbeResult> {
-    return this.#at.probeRules.finish(this.#port(), probe, readCounters, enoughCopies);
+  /** `carried` is what the probe took over the link each way. Gives whether a train came back more than once. */
+  async disarmProbe(probe: number, carried: Volume): Promise<boolean> {
+    const port = this.#port();
+    for (const way of ['sent', 'received'] as const) port.countOwn(way, carried.packets, carried.bytes);
+    return this.#at.probeRules.disarm(port, probe);
   }
 
-  async readTraffic(): Promise<Traffic> {
-    return this.#at.counters.readTraffic(this.#port());
+  async readOtherBytes(): Promise<number> {
+    const port = this.#port();
+    const { sent, received } = othersOf(port, await this.#at.counters.readOne(port));
+    return sent.bytes + received.bytes;
   }
 
-  async measureTraffic(negligiblePackets: number): Promise<number> {
-    return this.#at.counters.measureTraffic(this.#port(), negligiblePackets);
+  async hasHardlySent(negligiblePackets: number): Promise<boolean> {
+    return hasHardlySent(this.#at.counters, this.#upPort(), negligiblePackets);
   }
 
-  async cameUpJustNow(): Promise<boolean> {
-    return performance.now() - this.#port().cameUpAt < JUST_NOW_MS;
+  async awaitTraffic(sampleMs: number): Promise<PortTraffic> {
+    return sampleTraffic(this.#at.counters, this.#upPort(), sampleMs);
   }
 
-  async reserve(leaseMs: number): Promise<void> {
-    this.#at.carrier.reserve(this.#port(), leaseMs);
+  async reserve(leaseMs: number, isAnnounced: boolean): Promise<void> {
+    this.#at.carrier.reserve(this.#port(), leaseMs, isAnnounced);
   }
 
   async renew(): Promise<void> {
     this.#at.carrier.renew(this.#port());
   }
 
-  async shut(shutting: Shutting): Promise<number> {
+  async shut(shutting: Shutting): Promise<number | null> {
     return this.#at.carrier.shut(this.#port(), shutting);
+  }
+
+  async awaitShut(timeoutMs: number): Promise<boolean> {
+    return this.#at.carrier.awaitShut(this.#port(), timeoutMs);
+  }
+
+  async isDark(): Promise<boolean> {
+    return this.#at.carrier.isDark(this.#port());
   }
 
   async awaitCarrierLoss(timeoutMs: number): Promise<boolean> {
@@ -114,9 +133,7 @@ export class LinkEnd {
   }
 
   async awaitUp(timeoutMs: number): Promise<boolean> {
-    const port = this.#port();
-    await port.changed.until(() => port.status === 'up' || port.status === 'gone', timeoutMs);
-    return this.#port().status === 'up';
+    return this.#at.carrier.awaitUp(this.#port(), timeoutMs);
   }
 
   async release(): Promise<void> {
@@ -132,7 +149,8 @@ export class LinkEnd {
   }
 
   async readReceived(): Promise<[port: number, packets: number][]> {
-    return this.#at.counters.readReceived();
+    const { counts } = await this.#at.counters.read();
+    return [...counts].flatMap(([port, { received }]) => (this.#at.ports.get(port) ? [[port, received.packets]] : []));
   }
 
   #port(): SwitchPort {

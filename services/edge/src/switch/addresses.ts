@@ -6,8 +6,8 @@ const LOCALLY_ADMINISTERED_UNICAST = 0x02;
 
 /** The source addresses of all frames that linkvet sends. They share a prefix, and reveal no switch or port. */
 export class Addresses {
-  /** The source and the destination of every copy of a probe. */
-  readonly ofCopies: Buffer;
+  /** The source and the destination of markers, and of probes that have run out. It never leaves a switch. */
+  readonly ofMarkers: Buffer;
   private readonly keyring: Keyring;
   private readonly prefix: Buffer;
 
@@ -15,7 +15,7 @@ export class Addresses {
     this.keyring = keyring;
     this.prefix = keyring.derive('address').subarray(0, PREFIX_BYTES);
     this.prefix[0] = (this.prefix.readUInt8() & 0xfc) | LOCALLY_ADMINISTERED_UNICAST;
-    this.ofCopies = Buffer.concat([this.prefix, keyring.derive('address of copies')], 6);
+    this.ofMarkers = Buffer.concat([this.prefix, keyring.derive('address of copies')], 6);
   }
 
   of(port: Port): Buffer {

@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { portFromKey, type Cause, type LinkId } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
-import { PortConfig, type PortMod } from '@linkvet/openflow';
+import { PortConfig, PortState } from '@linkvet/openflow';
 import type { Logger } from '@linkvet/telemetry';
 import type { Channel } from '../wire/channel.ts';
 import { failureOf, OperationFailed, type Background } from '../wire/failure.ts';
 import { PerPort } from './per-port.ts';
-import type { SwitchPort } from './port.ts';
+import { portMod, type SwitchPort } from './port.ts';
 import type { Ports } from './ports.ts';
 import type { RecordFirst, Report } from './reporting.ts';
 
@@ -18,7 +18,7 @@ const STATUS_LAG_MS = 3_000;
 interface Needs {
   dpid: string;
   channel: Pick<Channel, 'confirm' | 'insist' | 'signal'>;
-  ports: Pick<Ports, 'get' | 'all' | 'settle' | 'refresh'>;
+  ports: Pick<Ports, 'get' | 'all' | 'settle' | 'refresh' | 'until' | 'noteCannotShut'>;
   fabric: Pick<FabricView, 'policy' | 'links' | 'inventory' | 'shutPorts'>;
   /** The ports that this edge shut, by `portKey`. They outlive a connection, and do not wait for the bus. */
   owedRestores: Set<string>;
@@ -46,10 +46,6 @@ interface Flapping {
   shutByControllerAt: number;
 }
 
-function portMod({ desc }: SwitchPort, config: number): PortMod {
-  return { type: 'port-mod', port: desc.port, mac: desc.mac, config, mask: PortConfig.PORT_DOWN, advertise: 0 };
-}
-
 /** Shuts and restores the ports of one switch. A port that it shut always comes back. */
 export class Carrier {
   private readonly needs: Needs;
@@ -66,10 +62,11 @@ export class Carrier {
   }
 
   /** Takes a port for a flap, for `leaseMs` from the last `renew`. */
-  reserve(port: SwitchPort, leaseMs: number): void {
+  reserve(port: SwitchPort, leaseMs: number, isAnnounced: boolean): void {
     this.refuseIfProtected(port);
     if (port.isReserved) throw new OperationFailed(`Port ${port.key} is already being flapped`);
     port.isReserved = true;
+    port.isFlapAnnounced = isAnnounced;
     this.flaps.at(port).lease = setTimeout(() => port.isReserved && this.release(port), leaseMs);
   }
 
@@ -83,8 +80,8 @@ export class Carrier {
     this.needs.ports.settle(port);
   }
 
-  /** Gives how many milliseconds the switch took to confirm it. */
-  async shut(port: SwitchPort, shutting: Shutting): Promise<number> {
+  /** Gives how many milliseconds the switch took to confirm it, or null if it refused. */
+  async shut(port: SwitchPort, shutting: Shutting): Promise<number | null> {
     const { channel, owedRestores, background } = this.needs;
     const { cause, maxMs } = shutting;
     await this.recordIntent(port, shutting);
@@ -94,7 +91,30 @@ export class Carrier {
     const [refusal] = await channel.confirm([portMod(port, PortConfig.PORT_DOWN)]);
     if (!refusal) return Math.round(performance.now() - askedAt);
     this.oweNoMore(port, cause);
-    throw new OperationFailed(refusal);
+    this.needs.ports.noteCannotShut(port);
+    return null;
+  }
+
+  /** Whether the port that was told to shut shows as shut. */
+  async awaitShut(port: SwitchPort, timeoutMs: number): Promise<boolean> {
+    const { ports } = this.needs;
+    const isShut = await ports.until(port, () => port.status === 'shut' || port.status === 'gone', timeoutMs);
+    if (port.status === 'gone') throw new OperationFailed(`Port ${port.key} went away during the flap`);
+    if (!isShut) ports.noteCannotShut(port);
+    return isShut;
+  }
+
+  /** Whether a shut port has also taken its link down. Some only stop forwarding, which the far end cannot see. */
+  async isDark(port: SwitchPort): Promise<boolean> {
+    await this.needs.ports.refresh();
+    if (port.status !== 'shut') throw new OperationFailed(`Port ${port.key} was brought up during the flap`);
+    if (!(port.desc.state & PortState.LINK_DOWN)) this.needs.ports.noteCannotShut(port);
+    return !port.cannotShut;
+  }
+
+  async awaitUp(port: SwitchPort, timeoutMs: number): Promise<boolean> {
+    await this.needs.ports.until(port, () => port.status === 'up' || port.status === 'gone', timeoutMs);
+    return port.status === 'up';
   }
 
   /** Keeps trying for as long as the switch is connected. If it is not, its next connection takes over. */
@@ -140,7 +160,7 @@ export class Carrier {
   /** Loss of LIVE alone does not count: BFD would report that through a relay too. */
   async awaitLoss(port: SwitchPort, timeoutMs: number): Promise<boolean> {
     const hasFallen = (): boolean => port.status !== 'up' && port.status !== 'not-live';
-    if (!(await port.changed.until(hasFallen, timeoutMs))) await this.needs.ports.refresh(port);
+    await this.needs.ports.until(port, hasFallen, timeoutMs);
     if (port.status === 'shut' || port.status === 'gone')
       throw new OperationFailed(`Port ${port.key} went away during the flap`);
     this.flaps.at(port).changesWhenDark = port.changes;

@@ -1,66 +1,82 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { COUNTER_UNAVAILABLE, Port, type PortStats } from '@linkvet/openflow';
+import { encodeEthernet, formatMac, NEAREST_BRIDGE } from '@linkvet/lldp';
+import { COUNTER_UNAVAILABLE, output, packetOut, Port } from '@linkvet/openflow';
 import type { Channel } from '../wire/channel.ts';
 import { OperationFailed } from '../wire/failure.ts';
-import type { SwitchPort } from './port.ts';
-import type { Ports } from './ports.ts';
+import { ETH_TYPE_TEST } from './ownership.ts';
+import type { Counts, SwitchPort } from './port.ts';
 
-const SAMPLE_MS = 1_000;
-/** A BFD packet is 66 bytes, or 70 with the checksum. At 10 ms each way, 200 pass in a second. */
-const BFD = { minBytes: 65, maxBytes: 72, maxPacketsPerSecond: 400 };
+/** Some hardware refreshes its counters only every few seconds. */
+const LONGEST_LAG_MS = 12_000;
+const POLL_MS = { first: 20, longest: 250 };
 
-/** What a port has carried besides linkvet's own frames. */
-export interface Traffic {
-  packets: number;
-  bytes: number;
-  receivedPackets: number;
-  /** On the clock of the edge that read it. */
-  readAt: number;
+export interface Reading {
+  /** By port number. A port that the switch keeps no counters for is left out. */
+  counts: Map<number, Counts>;
+  at: number;
 }
 
 /** Reads the port counters of one switch. */
 export class Counters {
-  private readonly channel: Pick<Channel, 'request'>;
-  private readonly ports: Pick<Ports, 'get'>;
+  private readonly channel: Pick<Channel, 'request' | 'insist'>;
 
-  constructor(channel: Pick<Channel, 'request'>, ports: Pick<Ports, 'get'>) {
+  constructor(channel: Pick<Channel, 'request' | 'insist'>) {
     this.channel = channel;
-    this.ports = ports;
   }
 
-  private async readStats(port: number): Promise<PortStats[]> {
-    return (await this.channel.request({ type: 'port-stats-request', port }, 'port-stats-reply')).entries;
+  /** Of one port, or of all. */
+  async read(port?: SwitchPort): Promise<Reading> {
+    const request = { type: 'port-stats-request', port: port?.ref.port ?? Port.ANY } as const;
+    const { entries } = await this.channel.request(request, 'port-stats-reply');
+    const counts = new Map<number, Counts>();
+    for (const { port: number, txPackets, txBytes, rxPackets, rxBytes } of entries) {
+      if (txPackets === COUNTER_UNAVAILABLE || rxPackets === COUNTER_UNAVAILABLE) continue;
+      const sent = { packets: Number(txPackets), bytes: Number(txBytes) };
+      counts.set(number, { sent, received: { packets: Number(rxPackets), bytes: Number(rxBytes) } });
+    }
+    return { counts, at: performance.now() };
   }
 
-  async readTraffic(port: SwitchPort): Promise<Traffic> {
-    const stats = (await this.readStats(port.ref.port)).find((entry) => entry.port === port.ref.port);
-    if (!stats || stats.rxPackets === COUNTER_UNAVAILABLE)
-      throw new OperationFailed(`The switch keeps no counters for ${port.key}`);
-    return {
-      packets: Number(stats.rxPackets + stats.txPackets) - port.ownTraffic.packets,
-      bytes: Number(stats.rxBytes + stats.txBytes) - port.ownTraffic.bytes,
-      receivedPackets: Number(stats.rxPackets),
-      readAt: performance.now(),
-    };
+  async readOne(port: SwitchPort): Promise<Counts> {
+    return countsOf(port, await this.read(port));
   }
 
-  /** Packets a second, leaving out the keep-alives of BFD. A port that has hardly ever carried any is not watched. */
-  async measureTraffic(port: SwitchPort, negligiblePackets: number): Promise<number> {
-    const before = await this.readTraffic(port);
-    if (Math.abs(before.packets) <= negligiblePackets) return 0;
-    await sleep(SAMPLE_MS);
-    const after = await this.readTraffic(port);
-    const packets = Math.max(after.packets - before.packets, 0);
-    const perSecond = (1000 * packets) / (after.readAt - before.readAt);
-    const meanBytes = (after.bytes - before.bytes) / packets;
-    const isEven = Math.abs((after.receivedPackets - before.receivedPackets) / packets - 0.5) < 0.25;
-    const isBfd =
-      isEven && meanBytes >= BFD.minBytes && meanBytes <= BFD.maxBytes && perSecond <= BFD.maxPacketsPerSecond;
-    return isBfd ? 0 : perSecond;
+  /**
+   * A reading that the switch has taken since this was called: a frame is sent out of each port, and the counters are
+   * read until they move. Undefined if they do not.
+   */
+  async readFresh(ports: readonly SwitchPort[]): Promise<(Reading & { lagMs: number }) | undefined> {
+    const only = ports.length === 1 ? ports[0] : undefined;
+    const sentIn = (reading: Reading): number =>
+      ports.reduce((sum, port) => sum + countsOf(port, reading).sent.packets, 0);
+    const before = sentIn(await this.read(only));
+    await this.channel.insist(ports.map((port) => packetOut([output(port.ref.port)], testFrame(port))));
+    const sentAt = performance.now();
+    for (let polls = 0; performance.now() - sentAt < LONGEST_LAG_MS; polls++) {
+      const reading = await this.read(only);
+      if (sentIn(reading) !== before) return { ...reading, lagMs: polls === 0 ? 0 : Math.round(reading.at - sentAt) };
+      await sleep(Math.min(POLL_MS.first * 2 ** polls, POLL_MS.longest), undefined, { ref: false });
+    }
+    return undefined;
   }
+}
 
-  async readReceived(): Promise<[port: number, packets: number][]> {
-    const stats = await this.readStats(Port.ANY);
-    return stats.filter(({ port }) => this.ports.get(port)).map(({ port, rxPackets }) => [port, Number(rxPackets)]);
-  }
+export function countsOf(port: SwitchPort, { counts }: Reading): Counts {
+  const own = counts.get(port.ref.port);
+  if (!own) throw new OperationFailed(`The switch keeps no counters for ${port.key}`);
+  return own;
+}
+
+/** No bridge passes it on. */
+function testFrame(port: SwitchPort): Buffer {
+  const source = formatMac(port.address);
+  const frame = encodeEthernet({
+    destination: NEAREST_BRIDGE,
+    source,
+    tags: [],
+    etherType: ETH_TYPE_TEST,
+    payload: Buffer.alloc(0),
+  });
+  port.countOwn('sent', 1, frame.length);
+  return frame;
 }

@@ -8,6 +8,10 @@ export function hasGroupType({ groups }: Pick<Greeting, 'groups'>, type: keyof t
   return Boolean((groups?.types ?? 0) & GroupTypeBit[type]);
 }
 
+export function nameOf({ ports }: Pick<Greeting, 'ports'>): string | null {
+  return ports.find(({ port }) => port === Port.LOCAL)?.name || null;
+}
+
 /** What the log is told of a switch that has connected. */
 export function describeSwitch(
   greeting: Greeting,
@@ -17,7 +21,7 @@ export function describeSwitch(
   return {
     dpid: features.dpid,
     address: peerOf(channel.wire.socket),
-    name: greeting.ports.find(({ port }) => port === Port.LOCAL)?.name || null,
+    name: nameOf(greeting),
     description: [description?.manufacturer, description?.hardware, description?.software].filter(Boolean).join(', '),
     features: {
       groups: hasGroupType(greeting, 'ALL'),

@@ -16,9 +16,14 @@ export function timeoutSeconds(ms: number): number {
   return Math.min(Math.max(Math.ceil(ms / 1000), 1), MAX_TIMEOUT_SECONDS);
 }
 
-export function flowModFor({ purpose, priority, inPort, ethType, action, expiresAt }: Rule, now: number): FlowMod {
+export function flowModFor(
+  { purpose, priority, inPort, ethType, action, expiresAt }: Rule,
+  tableId: number,
+  now: number,
+): FlowMod {
   const match: Match = { ...(inPort !== null && { inPort }), ...(ethType !== null && { ethType }) };
   return flowMod({
+    tableId,
     cookie: COOKIE[purpose],
     priority,
     match,
@@ -29,12 +34,12 @@ export function flowModFor({ purpose, priority, inPort, ethType, action, expires
 }
 
 /** Matches on the cookie too, so that it can never take another's rule. */
-export function removalOf({ cookie, priority, match }: FlowMod): FlowMod {
-  return flowMod({ command: 'delete-strict', cookie, cookieMask: ALL_COOKIE_BITS, priority, match });
+export function removalOf({ tableId, cookie, priority, match }: FlowMod): FlowMod {
+  return flowMod({ command: 'delete-strict', tableId, cookie, cookieMask: ALL_COOKIE_BITS, priority, match });
 }
 
-export function removalOfAll(cookie: bigint): FlowMod {
-  return flowMod({ command: 'delete', cookie, cookieMask: ALL_COOKIE_BITS });
+export function removalOfAll(cookie: bigint, tableId: number): FlowMod {
+  return flowMod({ command: 'delete', tableId, cookie, cookieMask: ALL_COOKIE_BITS });
 }
 
 export function identityOf({ cookie, priority, match }: Pick<FlowMod, 'cookie' | 'priority' | 'match'>): string {

@@ -15,6 +15,7 @@ const LONGEST_REST_MS = 60_000;
 
 interface Needs {
   dpid: string;
+  tableId: number;
   channel: Pick<Channel, 'request' | 'signal'>;
   rules: Pick<StandingRules, 'expected' | 'isTrapping'>;
   addresses: Addresses;
@@ -28,7 +29,7 @@ function isCopyOf(flow: FlowStats, mod: FlowMod | undefined): boolean {
   );
 }
 
-/** Reads a switch's first flow table: on request, and now and then to report a change. */
+/** Reads the flow table that holds linkvet's rules: on request, and now and then to report a change. */
 export class FlowReader {
   private readonly needs: Needs;
   private lastReported = '';
@@ -54,10 +55,10 @@ export class FlowReader {
   }
 
   private async look(): Promise<Data<'flows.seen'>> {
-    const { dpid, channel, rules, addresses } = this.needs;
+    const { dpid, tableId, channel, rules, addresses } = this.needs;
     const expected = rules.expected();
     try {
-      const { entries } = await channel.request(flowStatsRequest({ tableId: 0 }), 'flow-stats-reply');
+      const { entries } = await channel.request(flowStatsRequest({ tableId }), 'flow-stats-reply');
       // Anyone can write our cookie, so a rule is ours only if it also does what ours does.
       const own = new Set(entries.filter((flow) => isCopyOf(flow, expected.get(identityOf(flow)))));
       const isWindow = (flow: FlowStats): boolean =>

@@ -4,15 +4,22 @@ import { OWN_GROUPS, type Rule } from '@linkvet/events';
 const OWN_COOKIE = 0x6c766574_00000000n;
 const OWN_COOKIE_MASK = 0xffffffff_00000000n;
 
-export const COOKIE: Record<Rule['purpose'] | 'window' | 'probe', bigint> = {
+export const COOKIE: Record<Rule['purpose'] | 'window' | 'burst' | 'trial', bigint> = {
   trap: OWN_COOKIE | 1n,
   block: OWN_COOKIE | 2n,
   quiet: OWN_COOKIE | 3n,
   window: OWN_COOKIE | 4n,
-  probe: OWN_COOKIE | 5n,
+  burst: OWN_COOKIE | 5n,
+  trial: OWN_COOKIE | 6n,
 };
 
-export const BOUNCE_GROUP = OWN_GROUPS.last;
+/** Of probes, bursts and markers. IEEE 802 keeps it for local experiments. */
+export const ETH_TYPE_TEST = 0x88b5;
+
+/** Each probe has a cookie of its own, so that one message removes its rules. */
+export function probeCookie(probe: number): bigint {
+  return OWN_COOKIE | 0x80000000n | BigInt(probe);
+}
 
 export function isOwnCookie(cookie: bigint): boolean {
   return (cookie & OWN_COOKIE_MASK) === OWN_COOKIE;

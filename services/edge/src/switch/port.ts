@@ -1,6 +1,16 @@
-import { portKey, type Port, type PortReport, type PortStatus } from '@linkvet/events';
-import { PortConfig, PortState, type PortDesc } from '@linkvet/openflow';
+import { portKey, type Port, type PortLimit, type PortReport, type PortStatus } from '@linkvet/events';
+import { PortConfig, PortState, type PortDesc, type PortMod } from '@linkvet/openflow';
 import { Signal } from './signal.ts';
+
+export interface Volume {
+  packets: number;
+  bytes: number;
+}
+
+export interface Counts {
+  sent: Volume;
+  received: Volume;
+}
 
 /** A switch that never sets LIVE is not saying that its ports are dead. */
 export function statusOf({ config, state }: PortDesc, reportsLiveness: boolean): PortStatus {
@@ -22,12 +32,16 @@ export class SwitchPort {
   reported: PortReport;
   /** Counts changes of status, so that a procedure can tell that one happened meanwhile. */
   changes = 0;
-  cameUpAt = -Infinity;
+  packetIns = 0;
   blockedUntil = 0;
   /** While a flap has the port, its changes are part of the flap and not reported. */
   isReserved = false;
-  /** linkvet's own share of the port's counters, both directions added up. */
-  readonly ownTraffic = { packets: 0, bytes: 0 };
+  /** The guarded controller hears of the flap that has it. */
+  isFlapAnnounced = false;
+  /** It was told to go down, and did not. */
+  cannotShut = false;
+  /** linkvet's own share of the port's counters. */
+  readonly own: Counts = { sent: { packets: 0, bytes: 0 }, received: { packets: 0, bytes: 0 } };
 
   constructor(ref: Port, address: Buffer, desc: PortDesc, status: PortStatus) {
     this.ref = ref;
@@ -36,6 +50,18 @@ export class SwitchPort {
     this.desc = desc;
     this.status = status;
     this.reported = this.describe();
+  }
+
+  get limits(): PortLimit[] {
+    const { config, state } = this.desc;
+    const all: [PortLimit, number | boolean][] = [
+      ['no-forward', config & PortConfig.NO_FWD],
+      ['no-receive', config & PortConfig.NO_RECV],
+      ['no-packet-in', config & PortConfig.NO_PACKET_IN],
+      ['blocked', state & PortState.BLOCKED],
+      ['cannot-shut', this.cannotShut],
+    ];
+    return all.flatMap(([limit, applies]) => (applies ? limit : []));
   }
 
   describe(): PortReport {
@@ -47,12 +73,15 @@ export class SwitchPort {
     if (status === this.status) return;
     this.status = status;
     this.changes++;
-    if (status === 'up' && !this.isReserved) this.cameUpAt = performance.now();
     this.changed.raise();
   }
 
-  countOwn(packets: number, sizeBytes: number): void {
-    this.ownTraffic.packets += packets;
-    this.ownTraffic.bytes += packets * sizeBytes;
+  countOwn(way: keyof Counts, packets: number, bytes: number): void {
+    this.own[way].packets += packets;
+    this.own[way].bytes += bytes;
   }
+}
+
+export function portMod({ desc }: SwitchPort, config: number): PortMod {
+  return { type: 'port-mod', port: desc.port, mac: desc.mac, config, mask: PortConfig.PORT_DOWN, advertise: 0 };
 }

@@ -9,6 +9,7 @@ import type { Report } from './reporting.ts';
 
 /** Keeps `switch.connected` within the default payload limit of NATS. */
 const MAX_PORTS = 8_192;
+const POLL_MS = { first: 100, longest: 500 };
 
 interface Needs {
   dpid: string;
@@ -23,6 +24,10 @@ interface PortEvents {
   settled: [SwitchPort];
   /** The log has been told that it is up. */
   up: [SwitchPort];
+  /** What it cannot do has changed. */
+  limited: [SwitchPort];
+  /** It has changed to this, and the switch did not say so. */
+  unreported: [SwitchPort, PortDesc];
 }
 
 /** The ports of one switch. Keeps them as the switch reports them, and tells the log of each change. */
@@ -67,19 +72,44 @@ export class Ports extends EventEmitter<PortEvents> {
     let port = this.byNumber.get(desc.port);
     if (!port && !isGone && (port = this.add(desc))) port.status = port.reported.status = 'gone';
     if (!port) return;
+    const limits = port.limits.join();
     port.update(desc, isGone ? 'gone' : statusOf(desc, this.setsLive));
     if (isGone) {
       port.isReserved = false;
       this.byNumber.delete(desc.port);
     }
     this.settle(port);
+    if (port.limits.join() !== limits) this.emit('limited', port);
   }
 
-  /** Asks the switch outright, in case it reported a change late or not at all. */
-  async refresh(port: SwitchPort): Promise<void> {
+  /** Asks the switch outright, since some report a change late or not at all. */
+  async refresh(): Promise<void> {
+    const asked = new Map(this.all().map(({ desc }) => [desc.port, desc]));
     const { entries } = await this.needs.channel.request({ type: 'port-desc-request' }, 'port-desc-reply');
-    const desc = entries.find((entry) => entry.port === port.ref.port);
-    if (desc) this.update(desc);
+    for (const desc of entries) {
+      const port = this.byNumber.get(desc.port);
+      // A report that has come meanwhile may be the newer.
+      if (!port || port.desc !== asked.get(desc.port)) continue;
+      if (port.desc.config === desc.config && port.desc.state === desc.state) continue;
+      this.emit('unreported', port, desc);
+      this.update(desc);
+    }
+  }
+
+  /** Whether `condition` came to hold of a port in time. The switch is asked now and then, and at the end. */
+  async until(port: SwitchPort, condition: () => boolean, timeoutMs: number): Promise<boolean> {
+    const deadline = performance.now() + timeoutMs;
+    for (let gapMs = POLL_MS.first; ; gapMs = Math.min(2 * gapMs, POLL_MS.longest)) {
+      const leftMs = deadline - performance.now();
+      if (await port.changed.until(condition, Math.min(gapMs, leftMs))) return true;
+      await this.refresh();
+      if (condition() || leftMs <= gapMs) return condition();
+    }
+  }
+
+  noteCannotShut(port: SwitchPort): void {
+    port.cannotShut = true;
+    this.emit('limited', port);
   }
 
   /** Tells the log of a change, unless a flap has the port. */

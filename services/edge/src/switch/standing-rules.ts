@@ -21,6 +21,7 @@ type Request = Data<'rules.requested'>;
 
 interface Needs {
   dpid: string;
+  tableId: number;
   channel: Pick<Channel, 'confirm' | 'signal'>;
   ports: Pick<Ports, 'all'>;
   fabric: Pick<FabricView, 'policy'>;
@@ -55,7 +56,9 @@ export class StandingRules extends EventEmitter<{ installed: []; unblocked: [Swi
     const inForce = (this.request?.rules ?? []).filter(
       ({ expiresAt, action }) => (expiresAt ?? Infinity) > now && !(fabric.policy.monitor && action === 'drop'),
     );
-    return new Map(inForce.map((rule) => flowModFor(rule, now)).map((mod) => [identityOf(mod), mod]));
+    return new Map(
+      inForce.map((rule) => flowModFor(rule, this.needs.tableId, now)).map((mod) => [identityOf(mod), mod]),
+    );
   }
 
   /** `cause` is null when the edge acts on the last decision by itself. */
@@ -112,7 +115,9 @@ export class StandingRules extends EventEmitter<{ installed: []; unblocked: [Swi
   /** What an earlier run may have left on the switch. */
   private leftovers({ rules }: Request): FlowMod[] {
     const unwanted = (['trap', 'quiet'] as const).filter((purpose) => !rules.some((rule) => rule.purpose === purpose));
-    return [COOKIE.block, ...unwanted.map((purpose) => COOKIE[purpose])].map(removalOfAll);
+    return [COOKIE.block, ...unwanted.map((purpose) => COOKIE[purpose])].map((cookie) =>
+      removalOfAll(cookie, this.needs.tableId),
+    );
   }
 
   /** Gives the rules that the switch refused, with its reason. */

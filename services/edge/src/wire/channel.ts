@@ -1,5 +1,4 @@
 import type { Socket } from 'node:net';
-import { setTimeout as sleep } from 'node:timers/promises';
 import {
   decode,
   describeError,
@@ -12,11 +11,9 @@ import {
 } from '@linkvet/openflow';
 import type { Message, MessageOf, MessageType } from '@linkvet/openflow';
 import { OperationFailed } from './failure.ts';
-import { RoundTrips, SETTLING_MS } from './round-trips.ts';
 import { Wire, type WireListener } from './wire.ts';
 
 const REQUEST_TIMEOUT_MS = 8_000;
-const CALIBRATION_GAP_MS = 20;
 const KEEP_ALIVE_MS = 5_000;
 const SILENT_PERIODS_TO_CLOSE = 3;
 const UNASKED: ReadonlySet<MessageType> = new Set(['hello', 'packet-in', 'port-status', 'flow-removed']);
@@ -26,18 +23,16 @@ export const FIRST_GUARD_XID = 2 ** 31;
 
 interface Pending {
   expected: MessageType | undefined;
-  settle(result: Message | OperationFailed, receivedAt: number): void;
+  settle(result: Message | OperationFailed): void;
 }
 
-/** A connection to a switch: requests with their replies, keep-alive, and the round trip of the channel. */
+/** A connection to a switch: requests with their replies, and keep-alive. */
 export class Channel {
   readonly wire: Wire;
-  readonly roundTrips = new RoundTrips();
   /** Gets every message that is not the answer to a request of this channel. */
   listener: WireListener;
   /** Aborts when the connection closes. */
   readonly signal: AbortSignal;
-  packetIns = 0;
   private readonly pending = new Map<number, Pending>();
   private readonly assembler = new MultipartAssembler();
   private readonly keepAlive: NodeJS.Timeout;
@@ -53,7 +48,7 @@ export class Channel {
       closed: (cause, malformed) => {
         clearInterval(this.keepAlive);
         for (const { settle } of [...this.pending.values()])
-          settle(new OperationFailed(`The switch is gone: ${cause}`), 0);
+          settle(new OperationFailed(`The switch is gone: ${cause}`));
         closing.abort();
         this.listener.closed(cause, malformed);
       },
@@ -80,19 +75,17 @@ export class Channel {
     if (closedBecause !== undefined) return Promise.reject(new OperationFailed(`The switch is gone: ${closedBecause}`));
     return new Promise((resolve, reject) => {
       const xid = this.nextXid();
-      const sentAt = performance.now();
-      const settle = (result: Message | OperationFailed, receivedAt: number): void => {
+      const settle = (result: Message | OperationFailed): void => {
         if (!this.pending.delete(xid)) return;
         clearTimeout(timer);
         this.assembler.forget(xid);
         if (result instanceof OperationFailed) return reject(result);
         if (result.type === 'error')
           return reject(new OperationFailed(`The switch refused a ${message.type}: ${describeError(result)}`));
-        this.roundTrips.note(receivedAt - sentAt, receivedAt);
         resolve(result as MessageOf<Reply>);
       };
       // After a pause of this process, timers run before reads. The answer may be waiting in the socket.
-      const giveUp = (): void => settle(new OperationFailed(`The switch did not answer a ${message.type}`), 0);
+      const giveUp = (): void => settle(new OperationFailed(`The switch did not answer a ${message.type}`));
       const timer = setTimeout(() => setImmediate(giveUp), timeoutMs);
       this.pending.set(xid, { expected, settle });
       this.send(message, xid);
@@ -101,14 +94,6 @@ export class Channel {
 
   async echo(timeoutMs?: number): Promise<void> {
     await this.request({ type: 'echo-request', data: Buffer.alloc(0) }, 'echo-reply', timeoutMs);
-  }
-
-  /** Takes samples of the round trip until there are enough. */
-  async calibrate(): Promise<void> {
-    for (let gapMs = SETTLING_MS; !this.roundTrips.isKnown; gapMs = CALIBRATION_GAP_MS) {
-      await sleep(gapMs, undefined, { ref: false });
-      await this.echo();
-    }
   }
 
   async barrier(): Promise<void> {
@@ -142,15 +127,14 @@ export class Channel {
   private receive(raw: Buffer, receivedAt: number): void {
     this.silentPeriods = 0;
     const type = typeOf(raw);
-    if (type === 'packet-in') this.packetIns++;
     if (type === 'echo-request') return this.send({ type: 'echo-reply', data: raw.subarray(8) }, xidOf(raw));
     const pending = UNASKED.has(type) ? undefined : this.pending.get(xidOf(raw));
     if (!pending || (type !== pending.expected && type !== 'error')) return this.listener.message(raw, receivedAt);
-    if (!isMultipartReply({ type }) && !hasMore(raw)) return pending.settle(decode(raw), receivedAt);
+    if (!isMultipartReply({ type }) && !hasMore(raw)) return pending.settle(decode(raw));
 
     const assembly = this.assembler.push(raw);
-    if (assembly.status === 'complete') pending.settle(assembly.reply, receivedAt);
-    if (assembly.status === 'too-large') pending.settle(new OperationFailed(assembly.reason), receivedAt);
+    if (assembly.status === 'complete') pending.settle(assembly.reply);
+    if (assembly.status === 'too-large') pending.settle(new OperationFailed(assembly.reason));
   }
 
   /** Counts periods, not time, so that a pause of this process does not pass for silence of the switch. */

@@ -1,0 +1,123 @@
+import { randomBytes, randomInt } from 'node:crypto';
+import { endsOf, MAX_BOUNCES, type Data, type LinkId, type TimedRun } from '@linkvet/events';
+import { formatMac } from '@linkvet/lldp';
+import type { Volume } from '../switch/port.ts';
+import { allFinished, failureOf, ignoreFailure } from '../wire/failure.ts';
+import type { EndAt } from './link-end.ts';
+
+const FULL_PROBE_BYTES = 1514;
+/** For a link whose MTU is below 1500, such as a tunnel. */
+const SMALL_PROBE_BYTES = 128;
+/** One of each size. */
+const LOST_TRAINS_TO_STOP = 2;
+const RULE_SLACK_MS = 10_000;
+
+type Request = Data<'timing.requested'>;
+type Ends = EndAt<'armProbe' | 'launchProbe' | 'timeMarker' | 'disarmProbe' | 'readOtherBytes'>;
+type End = ReturnType<Ends>;
+
+function randomAddresses(count: number): string[] {
+  const bytes = randomBytes(6 * count);
+  return Array.from({ length: count }, (_, index) =>
+    formatMac(bytes.fill(0x06, 6 * index, 6 * index + 1).subarray(6 * index, 6 * index + 6)),
+  );
+}
+
+/** The trains of one link, between arming its two ends and taking their rules away again. */
+class Run {
+  readonly result: TimedRun;
+  private readonly near: End;
+  private readonly far: End;
+  private readonly rewrite: boolean;
+  private readonly probe = randomInt(2 ** 31);
+  /** The probe's destination on each hop. */
+  private readonly path: string[];
+  private readonly carried: Volume = { packets: 0, bytes: 0 };
+  private sizeBytes = FULL_PROBE_BYTES;
+
+  /** The side and the length are random, so that a relay cannot answer ahead of time. */
+  constructor(endAt: Ends, link: LinkId, planned: Request['run']) {
+    const [a, b] = endsOf(link);
+    const [from, to] = randomInt(2) === 0 ? [a, b] : [b, a];
+    const most = Math.min(Math.floor(1.25 * planned.bounces), MAX_BOUNCES);
+    const bounces = planned.rewrite ? randomInt(Math.ceil(0.8 * most), most + 1) : 1;
+    this.near = endAt(from);
+    this.far = endAt(to);
+    this.rewrite = planned.rewrite;
+    this.path = randomAddresses(planned.rewrite ? 2 * bounces : 1);
+    this.result = { link, from, bounces, trainsUs: [], controlUs: [], duplicated: false };
+  }
+
+  async arm(lifetimeMs: number): Promise<void> {
+    const { probe, rewrite, path } = this;
+    const hops = path
+      .slice(0, rewrite ? -1 : 1)
+      .map((from, index): [string, string] => [from, path[index + 1] ?? from]);
+    await allFinished([
+      this.far.armProbe({ probe, rewrite, lifetimeMs, hops: hops.filter((_, index) => index % 2 === 0), last: null }),
+      this.near.armProbe({
+        probe,
+        rewrite,
+        lifetimeMs,
+        hops: hops.filter((_, index) => index % 2 === 1),
+        last: path.at(-1) ?? null,
+      }),
+    ]);
+  }
+
+  /** Gives whether the train was fast enough without allowing for the control channel, which is otherwise sampled. */
+  async train(waitMs: number, enoughUs: number): Promise<boolean> {
+    const { probe, sizeBytes, carried, result } = this;
+    const tookUs = await this.near.launchProbe({ probe, destination: this.path[0] ?? '', sizeBytes, waitMs });
+    result.trainsUs.push(tookUs);
+    if (tookUs === null) this.sizeBytes = sizeBytes === FULL_PROBE_BYTES ? SMALL_PROBE_BYTES : FULL_PROBE_BYTES;
+    else
+      [carried.packets, carried.bytes] = [carried.packets + result.bounces, carried.bytes + result.bounces * sizeBytes];
+    if (tookUs !== null && tookUs <= enoughUs * result.bounces) return true;
+    result.controlUs.push(await this.near.timeMarker());
+    return false;
+  }
+
+  get isHopeless(): boolean {
+    const { trainsUs } = this.result;
+    return trainsUs.length >= LOST_TRAINS_TO_STOP && trainsUs.every((us) => us === null);
+  }
+
+  async disarm(): Promise<void> {
+    const disarming = [this.near, this.far].map((end) =>
+      end.disarmProbe(this.probe, this.carried).catch(ignoreFailure),
+    );
+    this.result.duplicated = (await Promise.all(disarming)).includes(true);
+  }
+}
+
+/** Times a link, and in turn with it a reference. A reference that fails only goes without trains. */
+export async function runTiming(endAt: Ends, request: Request): Promise<Omit<Data<'timing.observed'>, 'quiet'>> {
+  const { link, attempt, ticket, trains, waitMs, enoughUs } = request;
+  const run = new Run(endAt, link, request.run);
+  const reference = request.reference && new Run(endAt, request.reference.link, request.reference);
+  const lifetimeMs = 2 * trains * waitMs + RULE_SLACK_MS;
+  let beside = reference;
+  const doWithout = (error: unknown): void => void (beside = ignoreFailure(error) ?? null);
+  let trouble: string | null = null;
+  try {
+    await allFinished([run.arm(lifetimeMs), beside?.arm(lifetimeMs).catch(doWithout) ?? Promise.resolve()]);
+    for (let sent = 0; sent < trains && !run.isHopeless && !(await run.train(waitMs, enoughUs)); sent++)
+      await beside?.train(waitMs, 0).catch(doWithout);
+  } catch (error) {
+    trouble = failureOf(error);
+  }
+  await Promise.all([run.disarm(), reference?.disarm()]);
+  const otherBytes = request.readCounters
+    ? await endAt(endsOf(link)[0]).readOtherBytes().catch(ignoreFailure)
+    : undefined;
+  return {
+    link,
+    attempt,
+    ticket,
+    trouble,
+    run: run.result,
+    reference: reference?.result ?? null,
+    otherBytes: otherBytes ?? null,
+  };
+}

@@ -1,0 +1,153 @@
+import { isDeepStrictEqual } from 'node:util';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Abilities } from '@linkvet/events';
+import type { FabricView } from '@linkvet/fabric';
+import type { Channel } from '../wire/channel.ts';
+import { ignoreFailure } from '../wire/failure.ts';
+import type { Counters } from './counters.ts';
+import type { Markers, Returned } from './markers.ts';
+import { portMod } from './port.ts';
+import type { Ports } from './ports.ts';
+import type { Report } from './reporting.ts';
+import { tryTable, type RuleAbilities } from './rule-table.ts';
+
+const MARKERS = 8;
+const LOST_MARKERS_TO_STOP = 3;
+const PORTS_TO_COUNT = 4;
+/** Software switches have answered by then, and the whole survey is one event. */
+const QUICK_COUNTERS_MS = 200;
+/** A switch is busiest when it has just connected, so the first survey is soon repeated. So is one that found a fault. */
+const REPEAT_MS = { soon: 4_000, usual: 60_000 };
+
+interface Needs {
+  dpid: string;
+  tableId: number;
+  channel: Pick<Channel, 'confirm' | 'request' | 'signal'>;
+  ports: Pick<Ports, 'all'>;
+  markers: Pick<Markers, 'send' | 'sample' | 'lost'>;
+  counters: Pick<Counters, 'readFresh'>;
+  fabric: Pick<FabricView, 'policy'>;
+  report: Report;
+}
+
+function differs(before: number | null, now: number | null, by: number): boolean {
+  if (before === null || now === null) return before !== now;
+  return Math.abs(now - before) > by && Math.max(before, now) > 3 * Math.min(before, now);
+}
+
+/** Figures wander, and only a large change is worth an event. */
+function isNews(before: Abilities, now: Abilities): boolean {
+  const kindOf = (each: Abilities): unknown => ({
+    ...each,
+    delayUs: 0,
+    jitterUs: 0,
+    counterLagMs: 0,
+    loss: each.loss > 0,
+  });
+  return (
+    !isDeepStrictEqual(kindOf(before), kindOf(now)) ||
+    differs(before.delayUs, now.delayUs, 2_000) ||
+    differs(before.jitterUs, now.jitterUs, 10_000) ||
+    differs(before.counterLagMs, now.counterLagMs, 200)
+  );
+}
+
+/** Learns what one switch can do, without disturbing it, and keeps that fresh. */
+export class Survey {
+  /** Undefined until the first survey is far enough along. */
+  abilities: Abilities | undefined;
+  private readonly needs: Needs;
+  private rules: RuleAbilities;
+  private reported: Abilities | undefined;
+  private dueAt = 0;
+  private markersLost = 0;
+
+  constructor(needs: Needs, rules: RuleAbilities) {
+    this.needs = needs;
+    this.rules = rules;
+  }
+
+  /** A lost marker brings the next survey forward. */
+  async runIfDue(): Promise<void> {
+    const { markers } = this.needs;
+    if (this.dueAt === Infinity || (performance.now() < this.dueAt && markers.lost === this.markersLost)) return;
+    const isFirst = !this.abilities;
+    this.dueAt = Infinity;
+    try {
+      await this.run();
+    } finally {
+      const { table, packetIn, counters } = this.abilities ?? {};
+      const isSound =
+        !isFirst && table !== null && (packetIn === 'whole' || packetIn === 'unknown') && counters !== 'still';
+      this.dueAt = performance.now() + (isSound ? REPEAT_MS.usual : REPEAT_MS.soon);
+      this.markersLost = markers.lost;
+    }
+  }
+
+  /** Also for a change that needs no survey to be known. */
+  update(change: Partial<Abilities> = {}): void {
+    const { dpid, ports, channel, report } = this.needs;
+    if (!this.abilities || channel.signal.aborted) return;
+    const limited = ports.all().map(({ ref, limits }) => ({ port: ref.port, limits }));
+    this.abilities = { ...this.abilities, ...change, ports: limited.filter(({ limits }) => limits.length > 0) };
+    if (this.reported && !isNews(this.reported, this.abilities)) return;
+    this.reported = this.abilities;
+    report({ type: 'abilities.learned', data: { dpid, ...this.abilities } });
+  }
+
+  private async run(): Promise<void> {
+    const { channel, tableId } = this.needs;
+    if (this.abilities && this.rules.table === null) this.rules = await tryTable(channel, tableId);
+    const found = { ...this.rules, ...(await this.tryMessages()) };
+    this.abilities = { counters: 'unknown', counterLagMs: null, ports: [], ...this.abilities, ...found };
+    const counting = found.packetOut === 'accepted' ? this.tryCounters() : Promise.resolve({});
+    this.update(await Promise.race([counting, sleep(QUICK_COUNTERS_MS, {}, { ref: false })]));
+    this.update(await counting);
+  }
+
+  private async tryMessages(): Promise<Omit<Abilities, keyof RuleAbilities | 'counters' | 'counterLagMs' | 'ports'>> {
+    const { channel, markers, ports, fabric } = this.needs;
+    // With an empty mask, a Port-Mod changes nothing. Monitor mode does not send even that.
+    const port = fabric.policy.monitor ? undefined : ports.all().find(({ status }) => status === 'up');
+    const idle = port ? [{ ...portMod(port, 0), mask: 0 }] : [];
+    const [noPacketOut, noMarker, noPortMod] = await channel.confirm([
+      { ...markers.sample, actions: [] },
+      markers.sample,
+      ...idle,
+    ]);
+
+    const results: (Returned | undefined)[] = [];
+    const hasGivenUp = (): boolean => results.length >= LOST_MARKERS_TO_STOP && !results.some(Boolean);
+    while (!noMarker && results.length < MARKERS && !hasGivenUp()) results.push(await markers.send());
+    const returned = results.filter((each) => each !== undefined);
+    const times = returned.map(({ tookUs }) => tookUs);
+    const condition = returned.find((each) => each.condition !== 'whole')?.condition ?? returned[0]?.condition;
+    return {
+      packetOut: noPacketOut && noMarker ? 'refused' : 'accepted',
+      packetIn: noMarker ? 'unknown' : (condition ?? 'lost'),
+      delayUs: times.length > 0 ? Math.min(...times) : null,
+      jitterUs: times.length > 0 ? Math.max(...times) - Math.min(...times) : null,
+      loss: results.length > 0 ? 1 - returned.length / results.length : 0,
+      portMod: port ? (noPortMod ? 'refused' : 'accepted') : (this.abilities?.portMod ?? 'unknown'),
+    };
+  }
+
+  /** The second reading starts just after the switch has refreshed its counters, and so waits out a whole period. */
+  private async tryCounters(): Promise<Partial<Abilities>> {
+    const { ports, counters } = this.needs;
+    const sending = ports
+      .all()
+      .filter(({ status, limits, isReserved }) => status === 'up' && !isReserved && !limits.includes('no-forward'));
+    const chosen = sending.slice(0, PORTS_TO_COUNT);
+    const changes = chosen.map((port) => port.changes).join();
+    if (chosen.length === 0) return {};
+    try {
+      const second = (await counters.readFresh(chosen)) && (await counters.readFresh(chosen));
+      if (second) return { counters: 'counting', counterLagMs: second.lagMs };
+      return changes === chosen.map((port) => port.changes).join() ? { counters: 'still', counterLagMs: null } : {};
+    } catch (error) {
+      ignoreFailure(error);
+      return changes === chosen.map((port) => port.changes).join() ? { counters: 'absent', counterLagMs: null } : {};
+    }
+  }
+}

@@ -1,0 +1,84 @@
+import { abilitiesAt, backoffMs, commandFor, verdictOf, type Context } from '@linkvet/decider';
+import { endsOf, MAX_BOUNCES, type Data, type LinkId } from '@linkvet/events';
+import type { FabricView, LinkRecord } from '@linkvet/fabric';
+import { latencyClassOf } from './fence.ts';
+import type { Inquiry } from './inquiry.ts';
+
+const LEAST_BOUNCES = 4;
+/** Four samples calibrate the control channel. */
+const TRAINS = { first: 4, later: 6 };
+const LONGEST_TRAIN_US = 200_000;
+const WAIT_MS = { least: 250, mostPerBounce: 2_000 };
+/** The edge runs only so many at once. */
+const QUEUE_LIFETIME_MS = 60_000;
+
+type Run = Data<'timing.requested'>['run'];
+
+/** As many bounces as bring the control channel's error down to `errorUs`, if the switches can count them. */
+function runOver(link: LinkId, { last }: Inquiry, errorUs: number, most: number, fabric: FabricView): Run {
+  const rewrite = abilitiesAt(link, fabric).every((abilities) => abilities?.actions.setField !== false);
+  // Equipment that duplicates frames doubles a train at each hop.
+  const needed = last && !last.duplicated ? Math.ceil(last.uncertaintyUs / errorUs) : 0;
+  const bounces = Math.max(Math.min(Math.max(needed, LEAST_BOUNCES), most, MAX_BOUNCES), 1);
+  return { bounces: rewrite ? bounces : 1, rewrite };
+}
+
+/** A link of the same class that is known to be fast, on the same switch if there is one. */
+function referenceFor(link: LinkId, fenceUs: number, fabric: FabricView): LinkId | undefined {
+  const { links, latencies, baselines } = fabric;
+  const latencyClass = latencyClassOf(link, fabric);
+  const candidates = endsOf(link)
+    .flatMap(({ dpid }) => links.idsOn(dpid))
+    .sort()
+    .concat(baselines.get(latencyClass)?.references ?? [])
+    .filter((other) => {
+      const figure = latencies.of(other);
+      return other !== link && figure?.latencyClass === latencyClass && figure.bounceUs <= fenceUs;
+    });
+  return candidates.find((other) => latencies.of(other)?.trusted) ?? candidates[0];
+}
+
+export function planRound(
+  link: LinkRecord,
+  inquiry: Inquiry,
+  fenceUs: number | undefined,
+  { fabric, cause }: Context,
+): Data<'timing.requested'> {
+  const { purpose, rounds, bestUs, last } = inquiry;
+  const limitUs = Math.max(fenceUs ?? fabric.policy.latencyFloorUs, 1);
+  const isSampling = purpose === 'refresh' && rounds === 0;
+  // Where no train has come back, the first discovery frame says how long the link may take.
+  const isUnheard = rounds > 0 && bestUs === null;
+  const sightedUs = isUnheard
+    ? 1000 * Math.min(verdictOf(link, 'hmac')?.numbers.ageMs ?? 0, WAIT_MS.mostPerBounce / 2)
+    : 0;
+  const expectedUs = Math.max(bestUs === null ? 2 * sightedUs : Math.min(bestUs, last?.lowUs ?? bestUs), 1);
+  const run = runOver(
+    link.link,
+    inquiry,
+    Math.max(limitUs / 2, (bestUs ?? 0) / 4),
+    Math.floor(LONGEST_TRAIN_US / expectedUs),
+    fabric,
+  );
+  const reference =
+    fenceUs !== undefined && last && last.lowUs > fenceUs ? referenceFor(link.link, fenceUs, fabric) : undefined;
+  return {
+    ...commandFor(link, cause, QUEUE_LIFETIME_MS),
+    trains: rounds === 0 || expectedUs > LONGEST_TRAIN_US ? TRAINS.first : TRAINS.later,
+    enoughUs: isSampling ? 0 : limitUs,
+    waitMs: WAIT_MS.least + Math.round((2 * run.bounces * expectedUs + (last?.uncertaintyUs ?? 0)) / 1000),
+    run,
+    reference: reference
+      ? { link: reference, ...runOver(reference, inquiry, limitUs / 2, Math.floor(LONGEST_TRAIN_US / limitUs), fabric) }
+      : null,
+    // A figure for the baseline is taken while nothing else runs.
+    alone: isSampling || (fenceUs === undefined && bestUs !== null),
+    readCounters: link.state === 'verified' && !isSampling,
+    forVerdict: purpose === 'verdict',
+  };
+}
+
+/** Load passes, so later rounds wait longer. */
+export function pauseMs({ rounds }: Inquiry): number {
+  return rounds < 2 ? 0 : backoffMs(25, rounds - 2, 400);
+}
