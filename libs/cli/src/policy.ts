@@ -16,5 +16,8 @@ export function policyOf(settings: Settings): Policy {
     flapTimeoutMs: settings.flapTimeoutMs,
     keyRotationMs: settings.keyRotationMs,
     failover: settings.failover,
+    // Left out at their defaults, so that the policy equals one that was recorded without them.
+    ...(settings.foundInPlace === 'hold' && { holdFoundInPlace: true }),
+    ...(settings.ruleTables && { ruleTables: settings.ruleTables }),
   };
 }

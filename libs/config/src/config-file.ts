@@ -1,4 +1,5 @@
 import { InputError, quoted, readTextFile, type Problem } from '@linkvet/text';
+import type { Kind } from './kinds.ts';
 import { didYouMean, withoutStyle } from './spelling.ts';
 import { SETTING_KEYS, settingOf, type SettingKey } from './table.ts';
 import { problemAt, type Source, type Written } from './written.ts';
@@ -32,7 +33,7 @@ export async function readConfigFile(file: string): Promise<ConfigFile> {
     } else {
       linesByKey.set(key, line);
       if (value.kind === 'scalar' && value.isBlank) continue;
-      const text = textOf(value, settingOf(key).kind.isList);
+      const text = textOf(value, settingOf(key).kind);
       if (text === undefined) {
         found.problems.push(problemAt(source, 'takes one plain value: put it in quotes if it starts with a symbol'));
       } else if (value.kind === 'scalar' && value.isFolded) {
@@ -51,11 +52,16 @@ function withoutPastedMarkup(text: string): string {
   return text.replaceAll('\u00a0', ' ').replace(/^```\w* *$/gm, '');
 }
 
-function textOf(node: YamlNode, isList = false): string | undefined {
+function textOf(
+  node: YamlNode,
+  { isList, takesPairs }: Pick<Kind<unknown>, 'isList' | 'takesPairs'> = {},
+): string | undefined {
   const target = node.kind === 'alias' ? node.target : node;
   if (target?.kind === 'scalar') return target.text || undefined;
+  if (takesPairs && target?.kind === 'mapping')
+    return target.pairs.map((pair) => pair.map((part) => textOf(part) ?? '').join('=')).join(',');
   if (!isList || target?.kind !== 'list') return undefined;
-  const items = target.items.map((item) => textOf(item));
+  const items = target.items.map((item) => textOf(item, { takesPairs }));
   return items.includes(undefined) ? undefined : items.join(',');
 }
 

@@ -11,6 +11,8 @@ export interface Kind<Value> {
   readonly placeholder?: string;
   /** May be a YAML list. */
   readonly isList?: true;
+  /** May be a YAML mapping, each pair of which stands for the item `KEY=VALUE`. */
+  readonly takesPairs?: true;
   /** May hold a credential, so no message shows it. */
   readonly isSensitive?: true;
   /** Relative paths start from `folder`. */
@@ -61,7 +63,7 @@ export function someOf<const Choice extends string>(choices: readonly Choice[], 
 }
 
 /** Lets one word stand for no value, so that a flag can undo what the file says. */
-export function unsetBy<Value>(word: 'off' | 'default', kind: Kind<Value>): Kind<Value | undefined> {
+export function unsetBy<Value>(word: 'off' | 'default' | 'auto', kind: Kind<Value>): Kind<Value | undefined> {
   return { ...kind, parse: (text, folder) => (text.toLowerCase() === word ? undefined : kind.parse(text, folder)) };
 }
 

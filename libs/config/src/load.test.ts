@@ -41,6 +41,7 @@ describe('sources', () => {
       http: { host: '127.0.0.1', port: 8653 },
       strict: false,
       monitor: false,
+      foundInPlace: 'verify',
       installMissing: false,
       discovery: 'sweep',
       sweepIntervalMs: 5000,
@@ -234,5 +235,44 @@ describe('secrets', () => {
     { file: SECRET },
   ])('never show in a message: %j', async (input) => {
     expect(await refusal(input)).not.toContain('hunter2');
+  });
+});
+
+describe('rule-table', () => {
+  const tables = [
+    { switch: '0000000000000002', table: 5 },
+    { switch: 'leaf1', table: 100 },
+    { switch: null, table: 0 },
+  ];
+
+  test.each<Input>([
+    { flags: ['--rule-table', 'leaf1=100,0x2=5,0'] },
+    { flags: ['--rule-table', '0', '--rule-table', '2=5', '--rule-table', 'leaf1 = 100'] },
+    { variables: { LINKVET_RULE_TABLE: 'leaf1=100; 00:00:00:00:00:00:00:02=5 0' } },
+    { file: 'rule-table: [leaf1=100, 0x2=5, 0]' },
+    { file: 'rule-table:\n  - leaf1: 100\n  - 0x2: 5\n  - 0' },
+  ])('is read from %j', async (input) => {
+    expect((await load(input)).settings.ruleTables).toEqual(tables);
+  });
+
+  test('may be a mapping, and a flag undoes it', async () => {
+    const file = 'rule-table:\n  leaf1: 100\n  0x2: 5';
+    expect((await load({ file })).settings.ruleTables).toEqual(tables.slice(0, 2));
+    expect((await load({ file, flags: ['--rule-table', 'auto'] })).settings.ruleTables).toBeUndefined();
+  });
+
+  test.each([
+    ['255', 'use a table from 0 to 254'],
+    ['leaf1', 'SWITCH=TABLE for one'],
+    ['leaf1=', 'SWITCH=TABLE for one'],
+    ['=5', 'SWITCH=TABLE for one'],
+    [',', 'SWITCH=TABLE for one'],
+    ['10=5', 'write the dpid "10" as 16 hex digits'],
+    ['0xg=5', 'write the dpid "0xg"'],
+    ['“leaf1”=5', 'remove any quotes'],
+    ['0,100', 'gives all switches the tables 0 and 100'],
+    ['0x2=1,2=3', 'the switch "0000000000000002" the tables 1 and 3'],
+  ])('refuses %s', async (text, fix) => {
+    expect(await refusal({ flags: ['--rule-table', text] })).toContain(fix);
   });
 });

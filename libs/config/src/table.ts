@@ -2,6 +2,7 @@ import { VERIFIERS } from '@linkvet/events';
 import { listenAddress, peerAddress } from './address.ts';
 import { commaSeparated, oneOf, onOrOff, path, secret, someOf, unsetBy, url, type Kind } from './kinds.ts';
 import { byteSize, duration, wholeNumber } from './quantities.ts';
+import { ruleTables } from './rule-tables.ts';
 
 export interface Setting<Value = unknown> {
   /** The flag and the config key. The variable is the same in capitals, after LINKVET_. */
@@ -52,6 +53,18 @@ export const SETTINGS = {
     kind: unsetBy('default', someOf(VERIFIERS, 'hmac')),
     otherwise: 'the default policy',
     help: `Run and require exactly these, and always hmac: ${VERIFIERS.join(', ')}`,
+  },
+  foundInPlace: {
+    name: 'found-in-place',
+    kind: oneOf(['verify', 'hold']),
+    default: 'verify',
+    help: 'What to do with a link that was there before linkvet, and that no flap has proved',
+  },
+  ruleTables: {
+    name: 'rule-table',
+    kind: unsetBy('auto', ruleTables),
+    default: 'auto',
+    help: 'The flow table for the rules of linkvet, on all switches or on single ones, from when each next connects',
   },
   installMissing: {
     name: 'install-missing',
