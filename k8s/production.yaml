@@ -6,6 +6,7 @@ existingSecret: linkvet
 policy:
   monitor: true
   flood-rate: 200
+  rule-table: [leaf1=100, 0]
 guard: controller.example.org:6653
 retention: 90d
 webhookUrl: https://hooks.example.org/linkvet

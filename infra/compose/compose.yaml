@@ -105,6 +105,14 @@ services:
       LINKVET_NATS_USER: flow-audit
       LINKVET_NATS_PASSWORD: ${NATS_PASSWORD_FLOW_AUDIT:?}
 
+  port-history:
+    <<: *service
+    command: [run, port-history]
+    environment:
+      <<: *settings
+      LINKVET_NATS_USER: port-history
+      LINKVET_NATS_PASSWORD: ${NATS_PASSWORD_PORT_HISTORY:?}
+
   arbiter:
     <<: *service
     command: [run, arbiter]
@@ -173,6 +181,7 @@ services:
       NATS_PASSWORD_PORT_FLAP: '"${NATS_PASSWORD_PORT_FLAP:?}"'
       NATS_PASSWORD_CORRELATION: '"${NATS_PASSWORD_CORRELATION:?}"'
       NATS_PASSWORD_FLOW_AUDIT: '"${NATS_PASSWORD_FLOW_AUDIT:?}"'
+      NATS_PASSWORD_PORT_HISTORY: '"${NATS_PASSWORD_PORT_HISTORY:?}"'
       NATS_PASSWORD_ARBITER: '"${NATS_PASSWORD_ARBITER:?}"'
       NATS_PASSWORD_ENFORCER: '"${NATS_PASSWORD_ENFORCER:?}"'
       NATS_PASSWORD_RECORDER: '"${NATS_PASSWORD_RECORDER:?}"'

@@ -6,7 +6,8 @@ image:
   pullPolicy: IfNotPresent
   pullSecrets: []
 
-# Settings of docs/configuration.md that make up the policy, such as `monitor: true` or `sweep-interval: 2s`.
+# Settings of docs/configuration.md that make up the policy, such as `monitor: true`, `found-in-place: hold` or
+# `rule-table: [leaf1=100, 0]`.
 # The api publishes them on the bus, so a change restarts no other service.
 policy: {}
 
@@ -71,6 +72,7 @@ services:
   port-flap: {}
   correlation: {}
   flow-audit: {}
+  port-history: {}
   arbiter: {}
   enforcer: {}
   # One replica writes and any others stand by, so there is no load to share.

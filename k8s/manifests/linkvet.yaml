@@ -31,7 +31,7 @@ spec:
       app.kubernetes.io/name: linkvet
       app.kubernetes.io/instance: "linkvet"
     matchExpressions:
-      - {key: app.kubernetes.io/component, operator: In, values: ["api","arbiter","bidirectional","correlation","edge","enforcer","flood","flow-audit","hmac","known-links","latency","port-flap","recorder"]}
+      - {key: app.kubernetes.io/component, operator: In, values: ["api","arbiter","bidirectional","correlation","edge","enforcer","flood","flow-audit","hmac","known-links","latency","port-flap","port-history","recorder"]}
   policyTypes: [Ingress]
   ingress:
     - ports: [{port: 9464}]
@@ -77,6 +77,7 @@ spec:
               - known-links
               - latency
               - port-flap
+              - port-history
               - recorder
             matchLabels:
               app.kubernetes.io/instance: linkvet
@@ -129,7 +130,7 @@ spec:
       app.kubernetes.io/name: linkvet
       app.kubernetes.io/instance: "linkvet"
     matchExpressions:
-      - {key: app.kubernetes.io/component, operator: In, values: ["api","arbiter","bidirectional","correlation","edge","enforcer","flood","flow-audit","hmac","known-links","latency","port-flap","recorder","migrate"]}
+      - {key: app.kubernetes.io/component, operator: In, values: ["api","arbiter","bidirectional","correlation","edge","enforcer","flood","flow-audit","hmac","known-links","latency","port-flap","port-history","recorder","migrate"]}
   policyTypes: [Egress]
   egress:
     - ports:
@@ -157,7 +158,7 @@ spec:
       app.kubernetes.io/name: linkvet
       app.kubernetes.io/instance: "linkvet"
     matchExpressions:
-      - {key: app.kubernetes.io/component, operator: In, values: ["api","arbiter","bidirectional","correlation","edge","enforcer","flood","flow-audit","hmac","known-links","latency","port-flap","recorder"]}
+      - {key: app.kubernetes.io/component, operator: In, values: ["api","arbiter","bidirectional","correlation","edge","enforcer","flood","flow-audit","hmac","known-links","latency","port-flap","port-history","recorder"]}
   policyTypes: [Egress]
   egress:
     - ports:
@@ -424,6 +425,24 @@ spec:
 apiVersion: policy/v1
 kind: PodDisruptionBudget
 metadata:
+  name: linkvet-port-history
+  labels:
+    app.kubernetes.io/name: linkvet
+    app.kubernetes.io/instance: "linkvet"
+    app.kubernetes.io/component: port-history
+spec:
+  maxUnavailable: 1
+  unhealthyPodEvictionPolicy: AlwaysAllow
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: linkvet
+      app.kubernetes.io/instance: "linkvet"
+      app.kubernetes.io/component: port-history
+---
+# Source: linkvet/templates/deployments.yaml
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
   name: linkvet-recorder
   labels:
     app.kubernetes.io/name: linkvet
@@ -665,6 +684,23 @@ data:
           {service: {account: linkvet, subject: "$JS.API.CONSUMER.MSG.NEXT.LINKVET.*"}, to: "linkvet.jetstream.CONSUMER.MSG.NEXT.LINKVET.*"}
         ]
       }
+      linkvet-port-history {
+        users: [{user: port-history, password: $NATS_PASSWORD_PORT_HISTORY, permissions: {
+          publish: ["linkvet.events.port-history","linkvet.state.clock.port-history","linkvet.state.snapshot.port-history.>","linkvet.presence.port-history","linkvet.inbox.port-history.>","linkvet.jetstream.>"]
+          subscribe: ["linkvet.presence.port-history","linkvet.inbox.port-history.>"]
+        }}]
+        mappings: {"$JS.API.>": "linkvet.jetstream.>"}
+        imports: [
+          {service: {account: linkvet, subject: "linkvet.events.port-history"}}
+          {service: {account: linkvet, subject: "linkvet.state.clock.port-history"}}
+          {service: {account: linkvet, subject: "linkvet.state.snapshot.port-history.>"}}
+          {service: {account: linkvet, subject: "$JS.API.STREAM.INFO.LINKVET"}, to: "linkvet.jetstream.STREAM.INFO.LINKVET"}
+          {service: {account: linkvet, subject: "$JS.API.STREAM.INFO.LINKVET_STATE"}, to: "linkvet.jetstream.STREAM.INFO.LINKVET_STATE"}
+          {service: {account: linkvet, subject: "$JS.API.STREAM.MSG.GET.LINKVET_STATE"}, to: "linkvet.jetstream.STREAM.MSG.GET.LINKVET_STATE"}
+          {service: {account: linkvet, subject: "$JS.API.CONSUMER.CREATE.LINKVET.*"}, to: "linkvet.jetstream.CONSUMER.CREATE.LINKVET.*"}
+          {service: {account: linkvet, subject: "$JS.API.CONSUMER.MSG.NEXT.LINKVET.*"}, to: "linkvet.jetstream.CONSUMER.MSG.NEXT.LINKVET.*"}
+        ]
+      }
     }
 ---
 # Source: linkvet/templates/deployments.yaml
@@ -843,6 +879,21 @@ metadata:
     app.kubernetes.io/name: linkvet
     app.kubernetes.io/instance: "linkvet"
     app.kubernetes.io/component: port-flap
+data:
+  linkvet.yaml: |
+    nats-url: "nats://linkvet-nats:4222"
+    metrics: "0.0.0.0:9464"
+    log-level: info
+---
+# Source: linkvet/templates/deployments.yaml
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: linkvet-port-history
+  labels:
+    app.kubernetes.io/name: linkvet
+    app.kubernetes.io/instance: "linkvet"
+    app.kubernetes.io/component: port-history
 data:
   linkvet.yaml: |
     nats-url: "nats://linkvet-nats:4222"
@@ -2107,6 +2158,98 @@ spec:
 apiVersion: apps/v1
 kind: Deployment
 metadata:
+  name: linkvet-port-history
+  labels:
+    app.kubernetes.io/name: linkvet
+    app.kubernetes.io/instance: "linkvet"
+    app.kubernetes.io/component: port-history
+spec:
+  strategy:
+    rollingUpdate: {maxSurge: 1, maxUnavailable: 0}
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: linkvet
+      app.kubernetes.io/instance: "linkvet"
+      app.kubernetes.io/component: port-history
+  template:
+    metadata:
+      labels:
+        app.kubernetes.io/name: linkvet
+        app.kubernetes.io/instance: "linkvet"
+        app.kubernetes.io/component: port-history
+      annotations:
+        checksum/settings: "605fefd42752d1dc787047bed6b45a67ba4b14d326a516497e291bfa63858b34"
+        prometheus.io/scrape: 'true'
+        prometheus.io/port: '9464'
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 1000
+        runAsGroup: 1000
+        fsGroup: 1000
+        fsGroupChangePolicy: OnRootMismatch
+        seccompProfile: {type: RuntimeDefault}
+      terminationGracePeriodSeconds: 30
+      topologySpreadConstraints:
+        - maxSkew: 1
+          topologyKey: kubernetes.io/hostname
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels:
+              app.kubernetes.io/name: linkvet
+              app.kubernetes.io/instance: "linkvet"
+              app.kubernetes.io/component: port-history
+      containers:
+        - name: port-history
+          image: "linkvet:0.1.0"
+          imagePullPolicy: IfNotPresent
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+          args: [run, port-history]
+          env:
+            - {name: LINKVET_CONFIG, value: /etc/linkvet/settings/linkvet.yaml}
+            - {name: LINKVET_NATS_USER, value: port-history}
+            - {name: LINKVET_NATS_PASSWORD_FILE, value: /etc/linkvet/secrets/NATS_PASSWORD}
+          ports:
+            - {name: metrics, containerPort: 9464}
+          startupProbe:
+            httpGet: {path: /healthz, port: metrics}
+            periodSeconds: 2
+            failureThreshold: 60
+          livenessProbe:
+            httpGet: {path: /healthz, port: metrics}
+            timeoutSeconds: 5
+            failureThreshold: 6
+          readinessProbe:
+            httpGet: {path: /readyz, port: metrics}
+            periodSeconds: 5
+            timeoutSeconds: 3
+          resources:
+            limits:
+              memory: 512Mi
+            requests:
+              cpu: 100m
+              memory: 128Mi
+          volumeMounts:
+            - {name: settings, mountPath: /etc/linkvet/settings, readOnly: true}
+            - {name: secrets, mountPath: /etc/linkvet/secrets, readOnly: true}
+      volumes:
+        - name: settings
+          configMap: {name: linkvet-port-history}
+        - name: secrets
+          secret:
+            secretName: linkvet
+            items:
+              - {key: NATS_PASSWORD_PORT_HISTORY, path: NATS_PASSWORD}
+---
+# Source: linkvet/templates/deployments.yaml
+apiVersion: apps/v1
+kind: Deployment
+metadata:
   name: linkvet-recorder
   labels:
     app.kubernetes.io/name: linkvet
@@ -2481,6 +2624,29 @@ spec:
       # A replica is busy while it starts and catches up, which is no reason for another.
       stabilizationWindowSeconds: 60
 ---
+# Source: linkvet/templates/autoscalers.yaml
+apiVersion: autoscaling/v2
+kind: HorizontalPodAutoscaler
+metadata:
+  name: linkvet-port-history
+  labels:
+    app.kubernetes.io/name: linkvet
+    app.kubernetes.io/instance: "linkvet"
+    app.kubernetes.io/component: port-history
+spec:
+  scaleTargetRef: {apiVersion: apps/v1, kind: Deployment, name: linkvet-port-history}
+  minReplicas: 1
+  maxReplicas: 4
+  metrics:
+    - type: Resource
+      resource:
+        name: cpu
+        target: {type: Utilization, averageUtilization: 70}
+  behavior:
+    scaleUp:
+      # A replica is busy while it starts and catches up, which is no reason for another.
+      stabilizationWindowSeconds: 60
+---
 # Source: linkvet/templates/nats.yaml
 apiVersion: apps/v1
 kind: StatefulSet
@@ -2504,7 +2670,7 @@ spec:
         app.kubernetes.io/instance: "linkvet"
         app.kubernetes.io/component: nats
       annotations:
-        checksum/settings: "a5334ed338dabe05c90366081d9be0167bcc66f03b4447a98ede3375efb00561"
+        checksum/settings: "0f93685d5978f7365ab79b205f021cfaf6704cafd44f276d0faee54bc611c9b2"
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
@@ -2573,6 +2739,10 @@ spec:
               valueFrom:
                 secretKeyRef: {name: linkvet, key: NATS_PASSWORD_PORT_FLAP}
             - {name: NATS_PASSWORD_PORT_FLAP, value: '"$(BARE_NATS_PASSWORD_PORT_FLAP)"'}
+            - name: BARE_NATS_PASSWORD_PORT_HISTORY
+              valueFrom:
+                secretKeyRef: {name: linkvet, key: NATS_PASSWORD_PORT_HISTORY}
+            - {name: NATS_PASSWORD_PORT_HISTORY, value: '"$(BARE_NATS_PASSWORD_PORT_HISTORY)"'}
             - name: BARE_NATS_PASSWORD_RECORDER
               valueFrom:
                 secretKeyRef: {name: linkvet, key: NATS_PASSWORD_RECORDER}
@@ -2697,7 +2867,7 @@ spec:
 apiVersion: batch/v1
 kind: Job
 metadata:
-  name: linkvet-migrate-16b26d37
+  name: linkvet-migrate-1b2275f7
   labels:
     app.kubernetes.io/name: linkvet
     app.kubernetes.io/instance: "linkvet"

@@ -154,7 +154,14 @@ describe('the chart', () => {
       streamMaxBytes: 2 ** 33,
       retentionMs: 90 * 86_400_000,
     });
-    expect(await load('api')).toMatchObject({ monitor: true, floodRatePerSecond: 200 });
+    expect(await load('api')).toMatchObject({
+      monitor: true,
+      floodRatePerSecond: 200,
+      ruleTables: [
+        { switch: 'leaf1', table: 100 },
+        { switch: null, table: 0 },
+      ],
+    });
   });
 
   it('restarts only the api for a new policy', async () => {
@@ -168,6 +175,8 @@ describe('the chart', () => {
 
   it.each([
     ['services.latancy.replicas=2', 'latancy'],
+    ['policy.rule-table=255', 'rule-table'],
+    ['policy.found-in-place=trust', 'found-in-place'],
     ['policy.stritc=true', 'stritc'],
     ['services.latency.maxReplicas=17', 'maxReplicas'],
     ['services.latency.replicas=5', 'more replicas than maxReplicas'],
