@@ -1,5 +1,14 @@
 import { Bus } from '@linkvet/bus';
-import { CATALOGUE, DEFAULT_POLICY, endsOf, linkId, type Data, type Draft, type Port } from '@linkvet/events';
+import {
+  CATALOGUE,
+  DEFAULT_POLICY,
+  endsOf,
+  linkId,
+  type Abilities,
+  type Data,
+  type Draft,
+  type Port,
+} from '@linkvet/events';
 import { startThrowawayNats, type ThrowawayNats } from '@linkvet/local-stack';
 import { createTelemetry } from '@linkvet/telemetry';
 import { onTestFinished, vi } from 'vitest';
@@ -47,6 +56,24 @@ export function connected(number: number, change: Partial<Data<'switch.connected
     type: 'switch.connected',
     data: { dpid: dpid(number), name: `s${number}`, ...session, features, ports, ...change },
   };
+}
+
+export const FULL_ABILITIES: Abilities = {
+  table: 0,
+  actions: { setField: true, inPort: true, decTtl: true },
+  packetOut: 'accepted',
+  packetIn: 'whole',
+  delayUs: 300,
+  jitterUs: 100,
+  loss: 0,
+  counters: 'counting',
+  counterLagMs: 0,
+  portMod: 'accepted',
+  ports: [],
+};
+
+export function learned(number: number, change: Partial<Abilities> = {}): Draft {
+  return { type: 'abilities.learned', data: { dpid: dpid(number), ...FULL_ABILITIES, ...change } };
 }
 
 export function decided(

@@ -15,6 +15,7 @@ export const PROBLEMS = {
   'ambiguous-name': { status: 409, title: 'The name fits more than one switch, port or link' },
   'link-down': { status: 409, title: 'The link, or one of its ports, is down' },
   'port-taken': { status: 409, title: 'A port of the link belongs to another link' },
+  'cannot-flap': { status: 409, title: 'The link may not be flapped' },
   'inventory-conflict': { status: 409, title: 'The change contradicts the inventory' },
   pruned: { status: 410, title: 'That part of the event log has been pruned' },
   'too-large': { status: 413, title: 'The body is too large' },

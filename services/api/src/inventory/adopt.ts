@@ -3,6 +3,7 @@ import { endsOf, type CablingPlan } from '@linkvet/events';
 import { isStanding, type FabricView, type LinkRecord } from '@linkvet/fabric';
 import { z } from 'zod';
 import { sortedBy } from '../http/paging.ts';
+import { doubtAgainst } from '../views/doubt.ts';
 import { linkOrder } from '../views/link-list.ts';
 import { linkSchema, linkView } from '../views/link.ts';
 import { asPlanned, describePlanned, indexPlan, type PlanIndex } from './plan-index.ts';
@@ -27,20 +28,28 @@ function obstacle({ link, state }: LinkRecord, { links }: FabricView, inventory:
   return rival && `It shares a port with ${rival.link}`;
 }
 
-/** Adds to the inventory those of `candidates` that are verified or held, and that nothing else contradicts. */
+function misgiving(record: LinkRecord): string | undefined {
+  const doubt = doubtAgainst(record);
+  return doubt && `It is in doubt (${doubt.code}), so it is adopted only if you name it. ${doubt.message}`;
+}
+
+/**
+ * Adds to the inventory the links that are verified or held, and that nothing else contradicts.
+ * A listed link is trusted without checks, so one in doubt has to be named.
+ */
 export async function proposeAdoption(
   fabric: FabricView,
-  candidates: readonly LinkRecord[],
+  named: readonly LinkRecord[] | undefined,
 ): Promise<{ adoption: Adoption; plan: CablingPlan }> {
   const { switches, links } = fabric.inventory.plan;
   const inventory = await indexPlan(fabric, { switches, links });
   const { adopted, skipped }: Omit<Adoption, 'fingerprint'> = { adopted: [], skipped: [] };
   await forEachYielding(
-    sortedBy(candidates, ({ link }) => linkOrder(link)),
+    sortedBy(named ?? fabric.links.all(), ({ link }) => linkOrder(link)),
     ({ link }) => {
       const record = fabric.links.get(link);
       if (!record || inventory.twinOf(inventory.entryFor(asPlanned(link)))) return;
-      const cause = obstacle(record, fabric, inventory);
+      const cause = obstacle(record, fabric, inventory) ?? (named ? undefined : misgiving(record));
       if (cause) skipped.push({ link: linkView(record), cause });
       else adopted.push(linkView(record));
     },

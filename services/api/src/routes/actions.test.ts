@@ -1,4 +1,5 @@
 import { readMessages, type Bus } from '@linkvet/bus';
+import { DEFAULT_POLICY } from '@linkvet/events';
 import { expect, test } from 'vitest';
 import { connected, decided, dpid, link, startBench, type Served } from '../api.fixture.ts';
 import type { ProblemBody, Status } from '../index.ts';
@@ -14,8 +15,8 @@ async function publishedSince(bus: Bus, sequence: number): Promise<string> {
   return text;
 }
 
-async function refusal(api: Served, path: string): Promise<string> {
-  const { status, code, detail } = (await (await api.call(path, { method: 'POST' })).json()) as ProblemBody;
+async function refusal(api: Served, path: string, body?: object): Promise<string> {
+  const { status, code, detail } = (await (await api.call(path, { method: 'POST', body })).json()) as ProblemBody;
   return `${status} ${code}: ${detail}`;
 }
 
@@ -41,6 +42,32 @@ test('what the arbiter would ignore is refused with the cause, and not published
   expect(await refusal(api, '/v1/blocks/s1:1/unblock')).toMatch(/^404 no-such-block/);
   expect(await refusal(api, '/v1/blocks/s9:1/unblock')).toMatch(/^404 no-such-port/);
   expect(await bus.head()).toBe(head);
+});
+
+test('a flap is refused where the arbiter would only recheck, or the link is still away', async () => {
+  const { serve, emit, bus } = await startBench();
+  const api = await serve();
+  await emit(
+    connected(1),
+    connected(2),
+    decided(link(1, 1, 2, 1), 'verified', { provenance: 'listed' }),
+    decided(link(1, 2, 2, 2), 'verified', { basis: 'operator' }),
+    decided(link(1, 3, 2, 3), 'rejected', { provenance: 'new' }),
+    decided(link(1, 4, 2, 4), 'held', { reasons: [{ verifier: 'port-flap', code: 'no-return', message: 'Away' }] }),
+  );
+  const flap = (port: number): Promise<string> => refusal(api, `/v1/links/s1:${port}/recheck`, { flap: true });
+  const head = await bus.head();
+  expect(await flap(1)).toMatch(/^409 cannot-flap: .*in the inventory/);
+  expect(await flap(2)).toMatch('approved');
+  expect(await flap(3)).toMatch('it is rejected');
+  expect(await flap(4)).toMatch('has not come back');
+  expect(await refusal(api, '/v1/links/s1:4/approve', { flap: true })).toMatch(/^400 /);
+  expect(await bus.head()).toBe(head);
+
+  await emit({ type: 'policy.set', data: { policy: { ...DEFAULT_POLICY, monitor: true }, actor: 'test' } });
+  expect(await flap(4)).toMatch('--monitor');
+  await emit({ type: 'policy.set', data: { policy: { ...DEFAULT_POLICY, verifiers: ['hmac'] }, actor: 'test' } });
+  expect(await flap(4)).toMatch('leave out port-flap');
 });
 
 test('with no arbiter to obey, an action is recorded with who did it, and answered 202', async () => {

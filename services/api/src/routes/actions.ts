@@ -6,6 +6,7 @@ import { actorOf, bySchema } from '../http/actor.ts';
 import { ApiProblem } from '../http/problems.ts';
 import { findLink, findPort, linkParameter, portParameter } from '../naming.ts';
 import { publishedSchema, statusOf } from '../publisher.ts';
+import { flapObstacle } from '../views/flap.ts';
 import { linkSchema, linkView } from '../views/link.ts';
 
 type Action = Data<'operator.acted'>['action'];
@@ -13,11 +14,14 @@ type Action = Data<'operator.acted'>['action'];
 const SUMMARIES: Record<Action, string> = {
   approve: 'Trust a link, whatever its checks say',
   reject: 'Keep a link out of the topology until it is approved or rechecked',
-  recheck: 'Run the checks of a link again',
+  recheck: 'Run the checks of a link again, or prove it by a flap',
 };
 
 const signed = z.strictObject({ by: bySchema });
 const noted = signed.extend({ note: z.string().trim().max(500).optional().describe('Why, for the log') });
+const rechecking = noted.extend({
+  flap: z.boolean().optional().describe('Shut one end for a moment, even if the link is in use'),
+});
 
 const linkResult = publishedSchema.extend({ link: linkSchema });
 const unblockResult = publishedSchema.extend({ dpid: z.string(), port: z.int() });
@@ -60,14 +64,23 @@ function addLinkAction(app: App, { live: { fabric }, publisher }: ApiContext, ac
     summary: SUMMARIES[action],
     tags: ['actions'],
     params: linkParameter,
-    body: noted.nullish(),
+    body: (action === 'recheck' ? rechecking : noted).nullish(),
     response: { 200: linkResult, 202: linkResult },
   };
   app.post(`/v1/links/:link/${action}`, { schema }, async ({ params, body, role }, reply) => {
     await publisher.catchUp();
     const before = findLink(fabric, params.link);
+    const flap = Boolean(body && 'flap' in body && body.flap);
+    const obstacle = flap && flapObstacle(before, fabric);
+    if (obstacle) throw new ApiProblem('cannot-flap', `Cannot flap ${before.link}: ${obstacle}`);
     refuseImpossible(action, before, fabric);
-    const data = { action, link: before.link, actor: actorOf(role, body?.by), note: body?.note || null };
+    const data = {
+      action,
+      link: before.link,
+      actor: actorOf(role, body?.by),
+      note: body?.note || null,
+      ...(flap && { flap }),
+    };
     const published = await publisher.publish([{ type: 'operator.acted', data }], (event, sent) =>
       isObeyed(action, event, sent),
     );

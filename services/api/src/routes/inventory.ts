@@ -49,7 +49,7 @@ const adoptSchema = {
   tags,
   body: z
     .strictObject({
-      links: z.array(linkParameter.shape.link).optional().describe('Only these'),
+      links: z.array(linkParameter.shape.link).optional().describe('Only these, even if a check doubts them'),
       dryRun: z.boolean().optional(),
       expect: z.string().optional().describe('The `fingerprint` of a dry run'),
       by: bySchema,
@@ -135,7 +135,7 @@ export const inventoryRoutes: Routes = async (app, context) => {
       if (!dryRun) await context.publisher.catchUp();
       const basedOn = fabric.inventory.importId;
       const named = names && [...new Set(names.map((name) => findLink(fabric, name)))];
-      const { adoption, plan } = await proposeAdoption(fabric, named ?? fabric.links.all());
+      const { adoption, plan } = await proposeAdoption(fabric, named);
       if ((expect ?? adoption.fingerprint) !== adoption.fingerprint) {
         throw new ApiProblem('inventory-conflict', 'The links have changed since the dry run: look at them again');
       }

@@ -1,4 +1,4 @@
-import { dpidSchema, LINK_STATES, type LinkId } from '@linkvet/events';
+import { dpidSchema, LINK_STATES, PROVENANCES, type LinkId } from '@linkvet/events';
 import type { LinkRecord } from '@linkvet/fabric';
 import { z } from 'zod';
 import type { Routes } from '../context.ts';
@@ -22,6 +22,7 @@ const listSchema = {
   querystring: z.strictObject({
     ...pageQuery,
     state: z.enum(LINK_STATES).optional(),
+    provenance: z.enum(PROVENANCES).optional().describe('Only links that came in this way'),
     dpid: dpidSchema.optional().describe('Only links with an end on this switch'),
     include: z.literal('safeToRemove').optional(),
     at: momentParameter('The links as they stood then'),
@@ -49,10 +50,13 @@ export const linkRoutes: Routes = (app, { live, history }) => {
   const safeToRemove = (link: LinkId): boolean => !bridges().has(link);
 
   app.get('/v1/links', { schema: listSchema }, ({ url, query }, reply) => {
-    const isWanted = ({ link, state }: Pick<LinkRecord, 'link' | 'state'>): boolean =>
-      state === (query.state ?? state) && link.includes(query.dpid ?? '');
+    const isWanted = ({ link, state, provenance }: Pick<LinkRecord, 'link' | 'state' | 'provenance'>): boolean =>
+      state === (query.state ?? state) &&
+      provenance === (query.provenance ?? provenance) &&
+      link.includes(query.dpid ?? '');
     if (query.at !== undefined) {
       if (query.include) throw new ApiProblem('bad-request', 'include: safeToRemove is only for the present');
+      if (query.provenance) throw new ApiProblem('bad-request', 'provenance: this filter is only for the present');
       return history.read((log) => pastLinks(log, momentIn(query.at), query, isWanted));
     }
     const page = pages().get(url) ?? list.page(query, isWanted, query.include && safeToRemove);

@@ -1,7 +1,9 @@
 import { VERIFIERS, verdictSchema, type LinkId } from '@linkvet/events';
 import type { FabricView, LinkRecord } from '@linkvet/fabric';
 import { z } from 'zod';
+import { flapObstacle, isOnlyPath } from './flap.ts';
 import { linkSchema, linkView } from './link.ts';
+import { describeProvenance } from './provenance.ts';
 import { isoTime, timeSchema } from './time.ts';
 
 export const linkDetailSchema = linkSchema
@@ -12,6 +14,9 @@ export const linkDetailSchema = linkSchema
     verdicts: z.array(verdictSchema),
     inventory: z.enum(['listed', 'contradicted', 'unlisted']),
     latency: z.object({ latencyClass: z.string(), bounceUs: z.number() }).nullable(),
+    provenanceText: z.string().nullish().describe('How it came, in plain words'),
+    cannotFlap: z.string().nullish().describe('Why a recheck with `flap` would be refused; null if it would not'),
+    onlyPath: z.boolean().optional().describe('Of a verified or held link: a flap would part the fabric meanwhile'),
   })
   .meta({ id: 'LinkDetail' });
 
@@ -33,5 +38,8 @@ export function linkDetail(
     verdicts,
     inventory: fabric.inventory.listing(link).status,
     latency: figure ? { latencyClass: figure.latencyClass, bounceUs: figure.bounceUs } : null,
+    provenanceText: describeProvenance(record),
+    cannotFlap: flapObstacle(record, fabric) ?? null,
+    onlyPath: state === 'verified' ? !safeToRemove(link) : state === 'held' ? isOnlyPath(record, fabric) : undefined,
   };
 }

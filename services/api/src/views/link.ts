@@ -1,4 +1,4 @@
-import { endsOf, LINK_STATES, linkIdSchema, portSchema, reasonSchema } from '@linkvet/events';
+import { endsOf, LINK_STATES, linkIdSchema, portSchema, PROVENANCES, reasonSchema } from '@linkvet/events';
 import type { LinkRecord } from '@linkvet/fabric';
 import { z } from 'zod';
 import { isoTime, timeSchema } from './time.ts';
@@ -12,6 +12,8 @@ export const linkSchema = z
     code: z.string().describe('Why it is in this state'),
     message: z.string(),
     basis: z.enum(['checks', 'inventory', 'operator']).nullable().describe('What trust in the link rests on'),
+    provenance: z.enum(PROVENANCES).nullish().describe('How it came; null if it was decided under older rules'),
+    flapped: z.boolean().optional().describe('It has followed a flap'),
     since: timeSchema,
     reasons: z.array(reasonSchema).describe('What keeps the link from being verified'),
     safeToRemove: z
@@ -29,9 +31,23 @@ export function linkView({
   code,
   message,
   basis,
+  provenance,
+  flapped = false,
   since,
   reasons,
 }: Omit<LinkRecord, 'enteredAt'>): LinkView {
   const [a, b] = endsOf(link);
-  return { id: link, a, b, state, code, message, basis, since: isoTime(since), reasons };
+  return {
+    id: link,
+    a,
+    b,
+    state,
+    code,
+    message,
+    basis,
+    provenance: provenance ?? null,
+    flapped,
+    since: isoTime(since),
+    reasons,
+  };
 }

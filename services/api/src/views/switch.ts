@@ -1,7 +1,8 @@
-import { CATALOGUE, otherEnd, portKey, portSchema } from '@linkvet/events';
+import { abilitiesSchema, CATALOGUE, otherEnd, portKey, portSchema } from '@linkvet/events';
 import type { FabricView, PortRecord, SwitchRecord } from '@linkvet/fabric';
 import { z } from 'zod';
 import { labelOf } from '../naming.ts';
+import { limitationSchema, limitationsOf } from './limitations.ts';
 import { isoTime, timeSchema } from './time.ts';
 
 const reported = CATALOGUE['switch.connected'].schema;
@@ -18,6 +19,8 @@ export const switchSchema = reported
     verifiedLinks: z.int(),
     audit: CATALOGUE['switch.audited'].schema.omit({ dpid: true }).nullable(),
     trouble: z.string().nullable().describe('Why it did not take the rules or groups of linkvet'),
+    abilities: abilitiesSchema.nullish().describe('As last learned; null until then'),
+    limitations: z.array(limitationSchema).optional().describe('What it cannot do, and what follows from that'),
   })
   .meta({ id: 'Switch' });
 
@@ -40,7 +43,7 @@ export function presentPorts({ ports }: SwitchRecord): PortRecord[] {
 }
 
 export function switchView(record: SwitchRecord, fabric: FabricView): SwitchView {
-  const { dpid, connected, edge, address, description, features, audit } = record;
+  const { dpid, connected, edge, address, description, features, audit, abilities = null } = record;
   const ports = presentPorts(record);
   return {
     dpid,
@@ -57,6 +60,8 @@ export function switchView(record: SwitchRecord, fabric: FabricView): SwitchView
     verifiedLinks: fabric.links.idsOn(dpid).filter((link) => fabric.links.get(link)?.state === 'verified').length,
     audit: audit && { outcome: audit.outcome, code: audit.code, message: audit.message },
     trouble: record.rulesTrouble ?? record.groups?.trouble ?? null,
+    abilities,
+    limitations: abilities ? limitationsOf(abilities) : [],
   };
 }
 
