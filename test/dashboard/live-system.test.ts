@@ -45,7 +45,7 @@ describe.skipIf(lacksChromium || lacksOpenVswitch)('the dashboard of linkvet up,
     await clickLink(page, fake);
     const panel = page.getByRole('complementary', { name: 'Link' });
     await shows(panel, /s1:1 – s3:1.*rejected/);
-    await shows(panel.getByRole('region', { name: 'Checks' }), /(latency|port-flap) fail.*hmac pass/);
+    await shows(panel.getByRole('region', { name: 'Checks' }), /port-flap fail.*hmac pass/);
     await shows(
       panel.getByRole('region', { name: 'Timeline' }),
       /edge.*hmac.*fail.*arbiter rejected.*enforcer.*confirmed/,
@@ -66,7 +66,7 @@ describe.skipIf(lacksChromium || lacksOpenVswitch)('the dashboard of linkvet up,
     const page = await open(
       `http://${trial.linkvet.http}/#page=blocks&link=${trial.lab.links()[0]}&token=${READ_TOKEN}`,
     );
-    for (const name of ['Approve', 'Reject', 'Recheck', 'Unblock s2:1']) {
+    for (const name of ['Approve', 'Reject', 'Recheck', 'Flap', 'Unblock s2:1']) {
       expect(await page.getByRole('button', { name, exact: true }).isDisabled(), name).toBe(true);
     }
     await shows(page.getByRole('complementary'), 'This token is read-only');

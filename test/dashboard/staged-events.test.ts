@@ -1,7 +1,17 @@
 import { randomGraph } from '@linkvet/lab';
 import { linkId } from '@linkvet/events';
 import { describe, expect, it } from 'vitest';
-import { alerted, at, connected, decided, dpid, link, startBench, TOKENS } from '../../services/api/src/api.fixture.ts';
+import {
+  alerted,
+  at,
+  connected,
+  decided,
+  dpid,
+  learned,
+  link,
+  startBench,
+  TOKENS,
+} from '../../services/api/src/api.fixture.ts';
 import { eventually } from '../harness/index.ts';
 import { drawnLinks, drawnSwitches, shows, useBrowser } from './browser.ts';
 import { lacksChromium } from './chromium.ts';
@@ -68,18 +78,18 @@ describe.skipIf(lacksChromium)('the dashboard', () => {
     const numbers = { bounceUs: 10_400, baselineUs: 210, fenceUs: 640, baselineLinks: 9 };
     const verdict = {
       verifier: 'latency' as const,
-      outcome: 'fail' as const,
+      outcome: 'inconclusive' as const,
       code: 'too-slow',
       message: 'Slow',
       blame: [],
       numbers,
     };
-    await bench.emit(connected(1), connected(2), decided(id, 'rejected', { verdicts: [verdict] }));
+    await bench.emit(connected(1), connected(2), decided(id, 'held', { verdicts: [verdict] }));
     const page = await open(`${(await bench.serve()).url}/#token=${TOKENS.operator}&link=${id}`);
     const plot = page.getByRole('img', { name: 'This link 10.4 ms, baseline 210 µs, fence 640 µs' });
     const leftOf = async (mark: string) => (await plot.locator(mark).boundingBox())!.x;
     expect(await leftOf('.baseline line')).toBeLessThan(await leftOf('.fence line'));
-    expect(await leftOf('.fence line')).toBeLessThan(await leftOf('.rejected circle'));
+    expect(await leftOf('.fence line')).toBeLessThan(await leftOf('.held circle'));
   });
 
   it('works without the event log, warns before splitting the network, and follows the dark theme', async () => {
@@ -98,6 +108,32 @@ describe.skipIf(lacksChromium)('the dashboard', () => {
     await page.getByRole('button', { name: 'Light theme' }).click();
     await page.reload();
     expect(await ground()).toBe('rgb(247, 248, 249)');
+  });
+
+  it('says what a switch cannot do, and what follows', async () => {
+    const bench = await startBench();
+    const ports = [{ port: 2, limits: ['cannot-shut' as const] }];
+    await bench.emit(connected(1), learned(1, { table: 100, packetOut: 'refused', ports }));
+    const page = await open(`${(await bench.serve()).url}/#token=${TOKENS.operator}&switch=${dpid(1)}`);
+    const abilities = page.getByRole('region', { name: 'Abilities' });
+    await shows(abilities, /refuses Packet-Outs.*cannot do its job.*cannot shut port 2.*Rule table 100/);
+  });
+
+  it('says how a link came, and warns before it flaps the only path', async () => {
+    const bench = await startBench();
+    const id = link(1, 1, 2, 1);
+    await bench.emit(connected(1), connected(2), decided(id, 'verified', { provenance: 'found-in-place' }));
+    const page = await open(`${(await bench.serve()).url}/#token=${TOKENS.operator}&link=${id}`);
+    const panel = page.getByRole('complementary');
+    await shows(panel, /Found in place: .*No flap has proved it/);
+    await panel.getByRole('button', { name: 'Flap' }).click();
+    await shows(panel, 'the only path between two parts');
+    const asked = page.waitForRequest(/recheck$/);
+    await panel.getByRole('button', { name: 'Flap this link' }).click();
+    expect((await asked).postDataJSON()).toMatchObject({ flap: true });
+
+    await bench.emit(decided(id, 'verified', { provenance: 'listed' }));
+    await panel.getByTitle(/Not possible: it is in the inventory/).waitFor();
   });
 
   it('draws 1,000 switches and 10,000 links, finds one, and moves nothing as links change', async () => {

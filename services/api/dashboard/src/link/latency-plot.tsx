@@ -27,7 +27,7 @@ function scaleFor(figures: number[]): { x: (us: number) => number; ticks: number
 
 export function LatencyPlot({ bounceUs, samplesUs, baselineUs, baselineLinks, fenceUs }: Latency): JSX.Element {
   const { x, ticks } = scaleFor([bounceUs, baselineUs ?? bounceUs, fenceUs ?? bounceUs, ...samplesUs]);
-  const tone = fenceUs === undefined ? 'down' : bounceUs > fenceUs ? 'rejected' : 'verified';
+  const tone = fenceUs === undefined ? 'down' : bounceUs > fenceUs ? 'held' : 'verified';
   const middle = BAND_TOP + BAND_HEIGHT / 2;
   const bottom = BAND_TOP + BAND_HEIGHT;
   const facts = [

@@ -61,6 +61,7 @@ export function LinkPanel({ id }: { id: string }): JSX.Element {
     <Panel kind="Link" title={names.link(endsOf(id))} id={id}>
       <section>
         {link && <Standing link={link} listing={detail && LISTINGS[detail.inventory]} />}
+        {detail?.provenanceText && <p class="quiet">{detail.provenanceText}.</p>}
         {isUnknown && <p>{place.at === undefined ? 'There is no such link.' : 'This link had not been seen yet.'}</p>}
         {detail ? <LinkActions link={detail} /> : <LockNote />}
       </section>
