@@ -74,6 +74,8 @@ describe('linkvet demo --once', () => {
     const { code, stdout } = await runCli(['demo', '--once', '--json', ...flags]);
     const report = JSON.parse(stdout);
     expect(report.results.filter(({ isRight }: { isRight: boolean }) => !isRight)).toEqual([]);
-    expect([code, report.backend, report.results.length]).toEqual([0, backend, 22]);
+    expect([code, report.backend, report.results.length]).toEqual([0, backend, 24]);
+    const held = report.results.filter(({ verdict }: { verdict: string }) => verdict === 'held');
+    expect(held.map(({ by }: { by: string }) => by)).toEqual(['bidirectional', 'latency', 'port-history']);
   });
 });

@@ -1,7 +1,7 @@
 import type { CablingPlan } from '@linkvet/events';
 import { leafSpine, type Host, type Network } from '@linkvet/lab';
 
-const [LEAVES, SPINES, HOSTS_PER_LEAF] = [4, 2, 4];
+const [LEAVES, SPINES, HOSTS_PER_LEAF] = [4, 2, 5];
 
 export const TAKEN_SWITCH = LEAVES + SPINES + 1;
 

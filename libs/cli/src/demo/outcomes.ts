@@ -30,6 +30,21 @@ export function rejected(a: Port, b: Port): Expectation {
   };
 }
 
+/** Kept out for a doubt that a fault could also explain: with an alert, and with no block. */
+export function held(a: Port, b: Port, code: string): Expectation {
+  return (fabric) => {
+    const record = fabric.links.get(linkId(a, b));
+    const reason = record?.state === 'held' ? record.reasons.find((each) => each.code === code) : undefined;
+    const isReported = fabric.notices.alerts().some((alert) => alert.link === record?.link && alert.code === code);
+    if (!reason || !isReported || isBlocked(fabric, a) || isBlocked(fabric, b)) return undefined;
+    return { verdict: 'held', by: reason.verifier, reason: reason.message };
+  };
+}
+
+export function servesHosts({ histories }: FabricView, port: Port): boolean {
+  return histories.of(port).servedHosts?.at(-1)?.to === null;
+}
+
 export function blocked(port: Port): Expectation {
   return (fabric) => {
     const alert = fabric.notices.alerts().find((each) => each.dpid === port.dpid && each.port === port.port);

@@ -35,7 +35,8 @@ export class DemoRunner {
     await this.lab.connect(openflow);
     yield* await Promise.all(links);
 
-    for (const { title, start, expected, isDisruptive } of scenarios(this.lab, demo)) {
+    for (const { title, isReady, start, expected, isDisruptive } of scenarios(this.lab, demo)) {
+      if (isReady) await this.until(isReady);
       if (this.signal.aborted) return;
       const startedAt = performance.now();
       const activity = await start();
@@ -43,6 +44,12 @@ export class DemoRunner {
       if (isDisruptive) await activity.stop();
     }
     yield await this.expect('afterwards', 'The real links', (fabric) => this.unharmed(fabric), performance.now());
+  }
+
+  /** Gives up without a word: the scene then shows as wrong. */
+  private async until(isReady: (fabric: FabricView) => boolean): Promise<void> {
+    const deadline = performance.now() + TIMEOUT_MS;
+    while (!isReady(this.fabric) && !this.signal.aborted && performance.now() < deadline) await sleep(POLL_MS);
   }
 
   private nameOf(link: string): string {
