@@ -24,13 +24,19 @@ describe.skipIf(lacksOpenVswitch)('an operator at the command line', () => {
   test('lists the links as a plain table, and finds the set-up healthy', async () => {
     const { stdout } = await run(['links']);
     expect(stdout).toMatch(
-      /^A +B +STATE +SINCE +REMOVABLE +WHY\n(\S+:\d+ +\S+:\d+ +verified +\d+[sm] ago +yes +[ -~]+\n){4}\n4 links: 4 verified\n$/,
+      /^A +B +STATE +SINCE +REMOVABLE +CAME +WHY\n(\S+:\d+ +\S+:\d+ +verified +\d+[sm] ago +yes +found in place[ -~]+\n){4}\n4 links: 4 verified\n$/,
     );
     const { healthy, findings } = await json('doctor');
-    expect([
-      healthy,
-      findings.filter(({ subject }: { subject: string }) => subject.startsWith('switch ')).length,
-    ]).toEqual([true, 4]);
+    const subjects = new Set<string>(findings.map(({ subject }: { subject: string }) => subject));
+    expect([healthy, [...subjects].filter((subject) => subject.startsWith('switch ')).length]).toEqual([true, 4]);
+  });
+
+  test('has a verified link flapped, and sees it back', async () => {
+    const timesShut = () => endsOf(real).reduce((total, end) => total + trial.lab.timesShut(end), 0);
+    const before = timesShut();
+    expect(await json('recheck', '--flap', real)).toMatchObject({ results: [{ id: real, outcome: 'proved' }] });
+    expect(timesShut()).toBe(before + 1);
+    await trial.expectUnharmed();
   });
 
   test('rejects, approves and rechecks a link by either port, while another watches', async () => {
@@ -63,6 +69,7 @@ describe.skipIf(lacksOpenVswitch)('an operator at the command line', () => {
 
   test('adopts the real links and not a relayed one, then lifts its block', async () => {
     const relay = await trial.lab.attacks.relay(near, far, { delayMs: 5 });
+    await trial.lab.attacks.bounce([near, far]);
     await trial.reaches(linkId(near.port, far.port), 'rejected');
     const [block] = await eventually(async () => {
       const { blocks } = await json('blocks');

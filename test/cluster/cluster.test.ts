@@ -57,6 +57,7 @@ beforeAll(async () => {
   ];
   await judged.settle();
   await lab.attacks.splice(...relays, { durationMs: 900_000 });
+  await lab.attacks.bounce(relays);
   await lab.attacks.forge(network.hostOn(3), network.toward(4, 5), { intervalMs: 500, durationMs: 900_000 });
 });
 

@@ -72,6 +72,7 @@ describe("the chart's default release, started from the image's files", () => {
 
   it('rejects and blocks a relay, in one trace across the services', async () => {
     const relay = await lab.attacks.relay(near, far);
+    await lab.attacks.bounce([near, far]);
     await system.reaches(linkId(near.port, far.port), 'rejected');
     await eventually(async () => expect([portId(near.port), portId(far.port)]).toContain((await system.blocked())[0]));
     await relay.stop();

@@ -1,9 +1,50 @@
-import type { Command } from 'commander';
+import { InvalidArgumentError, type Command } from 'commander';
 import { addClientFlags } from '../client/flags.ts';
 import type { LinkAction } from '../operate/actions.ts';
 import { addExamples } from '../terminal/help.ts';
 
 const actions = (): Promise<typeof import('../operate/actions.ts')> => import('../operate/actions.ts');
+
+const DEFAULT_WAIT_SECONDS = 120;
+const MAX_WAIT_SECONDS = 3_600;
+
+function parseSeconds(text: string): number {
+  const seconds = Number(/^(\d+)s?$/.exec(text)?.[1]);
+  if (seconds >= 1 && seconds <= MAX_WAIT_SECONDS) return seconds;
+  throw new InvalidArgumentError(`Use a whole number of seconds from 1 to ${MAX_WAIT_SECONDS}.`);
+}
+
+function addRecheck(program: Command): void {
+  const command: Command = program
+    .command('recheck')
+    .description('Run the checks of a link again, or prove links by a flap')
+    .argument('[LINK...]', 'The id of a link, or either of its ports. Exactly one, unless with --flap')
+    .option('--note <TEXT>', 'Why, for the log')
+    .option(
+      '--flap',
+      'Shut each link for a moment, one at a time. With no LINK: all found in place or returning that no flap has proved',
+    )
+    .option('--yes', 'With --flap: do not ask about a link that is the only path')
+    .option(
+      '--wait <SECONDS>',
+      'With --flap: how long a link may take to come back',
+      parseSeconds,
+      DEFAULT_WAIT_SECONDS,
+    );
+  addExamples(addClientFlags(command), {
+    'linkvet recheck 0x1a:swp49': 'A verified link stays in service meanwhile',
+    'linkvet recheck --flap': 'In a maintenance window: prove the links that were there before linkvet',
+    'linkvet recheck --flap --yes leaf1:49': 'Flap one link, even if it is the only path',
+  }).action(async (links: string[]) => {
+    if (command.opts<{ flap?: boolean }>().flap) return (await import('../operate/flap.ts')).flapLinks(command, links);
+    const [link, ...more] = links;
+    if (link === undefined) command.error("error: missing required argument 'LINK'");
+    if (more.length > 0) command.error('error: only --flap takes more than one link');
+    if (['yes', 'wait'].some((flag) => command.getOptionValueSource(flag) === 'cli'))
+      command.error('error: --yes and --wait go with --flap');
+    await (await actions()).actOnLink(command, 'recheck', link);
+  });
+}
 
 export function addActionCommands(program: Command): void {
   function addLinkAction(action: LinkAction, description: string, examples: Record<string, string>): void {
@@ -23,9 +64,7 @@ export function addActionCommands(program: Command): void {
   addLinkAction('reject', 'Keep a link out until you approve or recheck it', {
     'linkvet reject leaf1:7-leaf2:7': 'Name both ends where two links claim one port',
   });
-  addLinkAction('recheck', 'Run the checks of a link again', {
-    'linkvet recheck 0x1a:swp49': 'A verified link stays in service meanwhile',
-  });
+  addRecheck(program);
 
   const unblock = program
     .command('unblock')

@@ -53,7 +53,7 @@ function addAdopt(inventory: Command): void {
   const command = inventory
     .command('adopt')
     .description('Add the verified and held links to the inventory')
-    .argument('[LINK...]', 'Only these, each by its id or by either port')
+    .argument('[LINK...]', 'Only these, each by its id or by either port. A link in doubt is adopted only if named')
     .option('--dry-run', 'Only show what would be added')
     .option('--yes', 'Do not ask first on a terminal');
   addExamples(addClientFlags(command), {

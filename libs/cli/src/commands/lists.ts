@@ -1,10 +1,11 @@
-import type { LinkState } from '@linkvet/events';
+import type { LinkState, Provenance } from '@linkvet/events';
 import { Option, type Command } from 'commander';
 import { addClientFlags, addWatchFlag } from '../client/flags.ts';
 import { addExamples } from '../terminal/help.ts';
 
 // Written out, because loading the event schemas would slow every command down.
 const STATES = ['pending', 'verified', 'held', 'rejected', 'down'] satisfies LinkState[];
+const PROVENANCES = ['listed', 'approved', 'returning', 'found-in-place', 'new'] satisfies Provenance[];
 
 function finish(command: Command, examples: Record<string, string>): Command {
   return addExamples(addClientFlags(addWatchFlag(command)), examples);
@@ -21,10 +22,14 @@ function addLinks(program: Command): void {
     .argument('[LINK]', 'The id of a link, or either of its ports')
     .addOption(new Option('--state <STATE>', 'Only in this state').choices(STATES))
     .addOption(
+      new Option('--provenance <HOW>', 'Only those that came in this way').choices(PROVENANCES).conflicts('at'),
+    )
+    .addOption(
       new Option('--at <MOMENT>', 'As they stood at a time, an age or a position in the log').conflicts('watch'),
     );
   finish(addSwitchFlag(command), {
     'linkvet links --state held': 'What waits for an operator',
+    'linkvet links --provenance found-in-place': 'What was there before linkvet',
     'linkvet links --switch leaf1 --watch': 'Follow one switch while it is cabled',
     'linkvet links --at 2h': 'The topology two hours ago',
     'linkvet links leaf1:49': 'The check results for the link at a port',
@@ -40,7 +45,7 @@ function addLinks(program: Command): void {
 function addSwitches(program: Command): void {
   const command = program
     .command('switches')
-    .description('List the switches, or the ports of one')
+    .description('List the switches and what they cannot do, or the abilities and ports of one')
     .argument('[SWITCH]', 'A name or a dpid');
   finish(command, { 'linkvet switches 0x1a': 'The ports of one switch, and where they lead' }).action(
     async (name: string | undefined) => {

@@ -1,7 +1,7 @@
 import type { SwitchView } from '@linkvet/api';
 import { DEFAULT_POLICY } from '@linkvet/events';
 import { expect, test } from 'vitest';
-import { checkSwitch } from './switches.ts';
+import { checkRuleTables, checkSwitch } from './switches.ts';
 
 const features = { groups: true, fastFailover: true, liveness: true, tls: false };
 const sound = { label: 's1', connected: true, address: '127.0.0.1:4000', features, audit: null, trouble: null };
@@ -18,4 +18,12 @@ test.each<[Partial<SwitchView>, string]>([
 ])('a switch with %j', (change, expected) => {
   const findings = checkSwitch({ ...sound, ...change } as SwitchView, { ...DEFAULT_POLICY, failover: true });
   expect(findings.map(({ outcome, message }) => `${outcome}: ${message}`)).toEqual([expect.stringContaining(expected)]);
+});
+
+test('a table for a switch that is not known gets a warning', () => {
+  const switches = [{ dpid: '0000000000000001', name: 'leaf1' } as SwitchView];
+  const ruleTables = ['leaf1', '0000000000000001', 'laef2', null].map((name) => ({ switch: name, table: 100 }));
+  expect(checkRuleTables(switches, { ...DEFAULT_POLICY, ruleTables })).toMatchObject([
+    { outcome: 'warning', message: expect.stringContaining('names laef2, which') },
+  ]);
 });

@@ -1,8 +1,8 @@
-import type { DiffPage, Status, SwitchView } from '@linkvet/api';
+import type { DiffPage, LinkView, Status, SwitchView } from '@linkvet/api';
 import type { Client } from '../client/client.ts';
 import { counted } from '../terminal/index.ts';
 import { failure, ok, warning, type Finding } from './finding.ts';
-import { checkSwitch } from './switches.ts';
+import { checkRuleTables, checkSwitch } from './switches.ts';
 
 function checkReadiness({ ready, busConnected, role }: Status, url: string): Finding {
   if (!busConnected) return failure('linkvet', `${url} has lost NATS, so no link can be verified`);
@@ -27,6 +27,17 @@ function checkLinks({ counts: { links } }: Status): Finding {
   return ok('links', summary.join(', ') || 'None seen');
 }
 
+function checkFoundInPlace(links: readonly LinkView[], { policy }: Status): Finding[] {
+  const unproved = links.filter(
+    ({ state, provenance, flapped }) =>
+      provenance === 'found-in-place' && !flapped && (state === 'verified' || state === 'held'),
+  );
+  if (unproved.length === 0) return [];
+  const mayFlap = !policy.monitor && policy.verifiers?.includes('port-flap') !== false;
+  const advice = mayFlap ? 'run "linkvet recheck --flap" when a short outage suits you' : 'compare with your cabling';
+  return [ok('links', `No flap has proved ${counted(unproved.length, 'link')} found in place: ${advice}`)];
+}
+
 function checkInventory({ counts }: DiffPage): Finding {
   const { matching, ...differences } = counts;
   const summary = Object.entries(differences).flatMap(([kind, count]) => (count > 0 ? [`${count} ${kind}`] : []));
@@ -38,12 +49,15 @@ function checkInventory({ counts }: DiffPage): Finding {
 export async function checkSystem(client: Client, openflow = 'HOST:PORT'): Promise<Finding[]> {
   const status = await client.get<Status>('/v1/status');
   const switches = await client.list<SwitchView>('switches');
+  const links = await client.list<LinkView>('links');
   const diff = status.counts.inventoryLinks > 0 && (await client.get<DiffPage>('/v1/inventory/diff', { limit: 1 }));
   const howToConnect = `None is connected. For Open vSwitch: ovs-vsctl set-controller BRIDGE tcp:${openflow}`;
   return [
     checkReadiness(status, client.url),
     checkPolicy(status),
+    ...checkRuleTables(switches, status.policy),
     checkLinks(status),
+    ...checkFoundInPlace(links, status),
     ...(diff ? [checkInventory(diff)] : []),
     ...(status.counts.switches.connected === 0 ? [warning('switches', howToConnect)] : []),
     ...switches.flatMap((view) => checkSwitch(view, status.policy)),

@@ -1,8 +1,7 @@
-import { createInterface } from 'node:readline/promises';
 import type { AdoptResult, LinkView } from '@linkvet/api';
 import type { Command } from 'commander';
 import { Client, operatorName } from '../client/client.ts';
-import { counted, formatTable, printJson, printLines } from '../terminal/index.ts';
+import { canAsk, confirm, counted, formatTable, printJson, printLines } from '../terminal/index.ts';
 import { fetchLabels, STATE_TONES, type Label } from './labels.ts';
 
 function describeAdoption({ adopted, skipped }: AdoptResult, label: Label): string[] {
@@ -19,16 +18,8 @@ function describeAdoption({ adopted, skipped }: AdoptResult, label: Label): stri
     rows,
   );
   const held = adopted.filter(({ state }) => state === 'held').length;
-  const caution = `${counted(held, 'held link')} did not finish the checks. Once in the inventory, a link is trusted without them.`;
+  const caution = `${counted(held, 'held link')} did not pass all the checks. Once in the inventory, a link is trusted without them.`;
   return [...table, '', ...(held > 0 ? [caution] : [])];
-}
-
-async function confirm(question: string): Promise<boolean> {
-  const terminal = createInterface({ input: process.stdin, output: process.stdout });
-  const closed = new Promise<string>((resolve) => terminal.once('close', () => resolve('')));
-  const answer = await Promise.race([terminal.question(`${question} [y/N] `).catch(() => ''), closed]);
-  terminal.close();
-  return /^y(es)?$/i.test(answer.trim());
 }
 
 export async function adoptLinks(command: Command, names: string[]): Promise<void> {
@@ -43,7 +34,7 @@ export async function adoptLinks(command: Command, names: string[]): Promise<voi
   printLines(describeAdoption(preview, await fetchLabels(client)));
   if (preview.adopted.length === 0) return printLines(['There is nothing to adopt.']);
   if (dryRun) return printLines([`Dry run. This would add ${links} to the inventory.`]);
-  if (!yes && process.stdin.isTTY && process.stdout.isTTY && !(await confirm(`Add ${links} to the inventory?`))) {
+  if (!yes && canAsk() && !(await confirm(`Add ${links} to the inventory?`))) {
     process.exitCode = 1;
     return printLines(['Nothing was changed.']);
   }

@@ -1,5 +1,5 @@
 import type { LinkDetail, LinkView, Status } from '@linkvet/api';
-import type { LinkState } from '@linkvet/events';
+import type { LinkState, Provenance } from '@linkvet/events';
 import { InputError, printable } from '@linkvet/text';
 import type { Command } from 'commander';
 import { pathPart } from '../client/client.ts';
@@ -19,6 +19,10 @@ function yesOrNo(answer: boolean | undefined): string | undefined {
   return answer === undefined ? undefined : answer ? 'yes' : 'no';
 }
 
+function howItCame({ provenance, flapped }: LinkView): string | undefined {
+  return provenance ? provenance.replaceAll('-', ' ') + (flapped ? ', flapped' : '') : undefined;
+}
+
 /** `now` is the time that ages count from. */
 export function describeLinks(links: readonly LinkView[], label: Label, now: string): string[] {
   const table = formatTable<LinkView>(
@@ -28,6 +32,7 @@ export function describeLinks(links: readonly LinkView[], label: Label, now: str
       { title: 'state', cell: ({ state }) => state, tone: ({ state }) => STATE_TONES[state] },
       { title: 'since', cell: ({ since }) => ago(since, now), align: 'right' },
       { title: 'removable', cell: ({ safeToRemove }) => yesOrNo(safeToRemove) },
+      { title: 'came', cell: howItCame },
       { title: 'why', cell: ({ message }) => message },
     ],
     links,
@@ -45,11 +50,11 @@ function describeNone({ counts }: Status): string[] {
 }
 
 export async function listLinks(command: Command): Promise<void> {
-  const { state } = command.opts<{ state?: LinkState }>();
+  const { state, provenance } = command.opts<{ state?: LinkState; provenance?: Provenance }>();
   await show(command, {
     async fetch(client) {
       const dpid = await switchFilter(client, command);
-      return { links: await client.list<LinkView>('links', { state, dpid, include: 'safeToRemove' }) };
+      return { links: await client.list<LinkView>('links', { state, provenance, dpid, include: 'safeToRemove' }) };
     },
     describe: async ({ links }, client, status) =>
       links.length === 0 ? describeNone(status) : describeLinks(links, await fetchLabels(client), status.now),
@@ -69,6 +74,7 @@ function describeLink(link: LinkDetail, label: Label, now: string): string[] {
     printable(link.message),
     '',
     `Id:         ${printable(link.id)}`,
+    ...(link.provenanceText ? [`Came:       ${printable(link.provenanceText)}`] : []),
     `Inventory:  ${printable(link.inventory)}`,
     ...(safeToRemove === undefined ? [] : [`Removal:    ${removal}`]),
     '',
@@ -91,8 +97,8 @@ function describeLink(link: LinkDetail, label: Label, now: string): string[] {
 export async function showLink(command: Command, name: string): Promise<void> {
   if (command.opts<{ at?: string }>().at !== undefined)
     throw new InputError('for one link in the past, use "linkvet explain LINK --at"');
-  if (['state', 'switch'].some((filter) => command.getOptionValue(filter) !== undefined))
-    throw new InputError('--state and --switch filter the list: drop them, or drop the link');
+  if (['state', 'provenance', 'switch'].some((filter) => command.getOptionValue(filter) !== undefined))
+    throw new InputError('--state, --provenance and --switch filter the list: drop them, or drop the link');
   await show(command, {
     fetch: (client) => client.get<LinkDetail>(`/v1/links/${pathPart(name)}`),
     describe: async (link, client, { now }) => describeLink(link, await fetchLabels(client), now),

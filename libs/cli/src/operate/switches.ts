@@ -2,6 +2,7 @@ import type { SwitchDetail, SwitchView } from '@linkvet/api';
 import type { Command } from 'commander';
 import { pathPart } from '../client/client.ts';
 import { formatTable, type Column } from '../terminal/index.ts';
+import { describeAbilities, describeLimitations } from './abilities.ts';
 import { ago, fetchLabels, type Label } from './labels.ts';
 import { show } from './listing.ts';
 
@@ -22,6 +23,7 @@ function switchColumns(now: string): Column<SwitchView>[] {
       cell: ({ audit }) => audit?.outcome,
       tone: ({ audit }) => (audit?.outcome === 'suspect' ? 'bad' : undefined),
     },
+    { title: 'table', cell: ({ abilities }) => abilities && (abilities.table ?? 'none'), align: 'right' },
     { title: 'address', cell: ({ address }) => address },
     { title: 'description', cell: ({ description }) => description },
   ];
@@ -47,7 +49,10 @@ export async function listSwitches(command: Command): Promise<void> {
     describe: ({ switches }, _client, { now }) =>
       switches.length === 0
         ? ['No switch has connected. "linkvet doctor" shows how to connect one.']
-        : formatTable(switchColumns(now), switches),
+        : [
+            ...formatTable(switchColumns(now), switches),
+            ...describeLimitations(switches, ({ severity }) => severity !== 'info'),
+          ],
   });
 }
 
@@ -56,6 +61,9 @@ export async function showSwitch(command: Command, name: string): Promise<void> 
     fetch: (client) => client.get<SwitchDetail>(`/v1/switches/${pathPart(name)}`),
     describe: async (detail, client, { now }) => [
       ...formatTable(switchColumns(now), [detail]),
+      '',
+      ...describeAbilities(detail.abilities),
+      ...describeLimitations([detail], () => true),
       '',
       ...formatTable(portColumns(await fetchLabels(client)), detail.ports),
     ],

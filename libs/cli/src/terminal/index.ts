@@ -1,4 +1,5 @@
 export { coloured, paintFor, plain, type Paint, type Tone } from './colour.ts';
+export { canAsk, confirm } from './confirm.ts';
 export { formatJson, printJson, printLines, printResult, printWarning } from './output.ts';
 export { startProgress, withProgress, type Progress } from './progress.ts';
 export { formatTable, type Column } from './table.ts';
