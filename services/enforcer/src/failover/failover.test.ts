@@ -1,4 +1,5 @@
 import { arbiter } from '@linkvet/arbiter';
+import { RULES_VERSION } from '@linkvet/decider';
 import { deriveId, linkId, OWN_GROUPS } from '@linkvet/events';
 import { dpid, port, Scene } from '@linkvet/scene';
 import { expect, test } from 'vitest';
@@ -86,6 +87,36 @@ test('repeats a request until it is confirmed', () => {
   askedWithin(1_000, [2]);
   expect(askedWithin(30_000)).toEqual([2]);
   expect(askedWithin(120_000)).toEqual([]);
+});
+
+function upgrade(scene: Scene, isOn: boolean): void {
+  const policy = { ...scene.fabric.policy, failover: isOn };
+  for (const rulesVersion of [RULES_VERSION - 1, RULES_VERSION])
+    scene.emit('policy.set', { policy, actor: 'test', rulesVersion });
+}
+
+test('keeps every id through an upgrade, also one that was won by coming first', () => {
+  const { scene, cable, askedWithin, groupsOf } = triangle();
+  const [early, late] = [0x20009, 0x10009];
+  for (const [index, number] of [early, late].entries()) {
+    scene.connect(number);
+    scene.bringUp(port(1, 10 + index), port(number, 1));
+    askedWithin(1_000);
+  }
+  const [before, { revision }] = [groupsOf(1), scene.last('groups.requested')];
+  upgrade(scene, true);
+  expect(askedWithin(1_000)).toEqual([]);
+  cable(3, 4);
+  askedWithin(1_000);
+  expect(groupsOf(1)).toEqual(expect.arrayContaining(before));
+  expect(scene.last('groups.requested').revision).toBeGreaterThan(revision);
+});
+
+test('removes the groups if the upgrade also turns it off', () => {
+  const { scene, askedWithin, groupsOf } = triangle();
+  askedWithin(1_000);
+  upgrade(scene, false);
+  expect([askedWithin(1_000), groupsOf(1)]).toEqual([[1, 2, 3], []]);
 });
 
 test('plans for 256 switches, and beyond them says so once and leaves the groups alone', () => {

@@ -23,16 +23,30 @@ interface Failover {
   wakeAt?: number | null;
 }
 
-const UNPLANNED: Failover = { ids: {}, revision: 0, doubted: [], isOverLimit: false };
+/** After an upgrade the switches already hold groups, and rules may point at them. */
+function resume({ switches }: FabricView): Failover {
+  const requests = switches
+    .all()
+    .sort((a, b) => (a.dpid < b.dpid ? -1 : 1))
+    .flatMap(({ groups }) => groups ?? []);
+  return {
+    ids: Object.fromEntries(requests.flatMap(({ groups }) => groups.map(({ destination, id }) => [destination, id]))),
+    revision: requests.reduce((highest, { revision }) => Math.max(highest, revision), 0),
+    doubted: [],
+    isOverLimit: false,
+  };
+}
 
 /** A later change never puts the plan off, so a restless link cannot starve it. */
-function planSoon(state: Failover = UNPLANNED, _event: unknown, { cause }: Context): Step<Failover> {
+function planSoon(before: Failover | undefined, _event: unknown, { fabric, cause }: Context): Step<Failover> {
+  const state = before ?? resume(fabric);
   const gatherMs = GATHER_MS.least + GATHER_MS.perSwitch * Object.keys(state.ids).length;
   const wakeAt = cause.at + Math.min(gatherMs, GATHER_MS.most);
   return { state: wakeAt < (state.wakeAt ?? Infinity) ? { ...state, wakeAt } : state };
 }
 
-function doubt(state: Failover = UNPLANNED, { data }: { data: { dpid: string } }, context: Context): Step<Failover> {
+function doubt(before: Failover | undefined, { data }: { data: { dpid: string } }, context: Context): Step<Failover> {
+  const state = before ?? resume(context.fabric);
   const hasGroups = context.fabric.switches.get(data.dpid)?.groups && !state.doubted.includes(data.dpid);
   return planSoon(hasGroups ? { ...state, doubted: [...state.doubted, data.dpid] } : state, undefined, context);
 }
@@ -82,7 +96,9 @@ export const failover: Decider<Failover> = {
     'policy.set': {
       keys: () => KEY,
       decide: (state, event, context) =>
-        state || event.data.policy.failover ? planSoon(state, event, context) : { state },
+        state || event.data.policy.failover || context.fabric.switches.all().some(({ groups }) => groups)
+          ? planSoon(state, event, context)
+          : { state },
     },
     'link.decided': { keys: whenOn, decide: planSoon },
     'link.forgotten': { keys: whenOn, decide: planSoon },
