@@ -4,7 +4,7 @@ import { CATALOGUE, prepareToValidate, type Event, type EventType } from '@linkv
 import { Fabric, FABRIC_EVENT_TYPES, type FabricSnapshot } from '@linkvet/fabric';
 
 export const FABRIC_OWNER = 'fabric';
-export const SNAPSHOT_FORMAT = 1;
+export const SNAPSHOT_FORMAT = 2;
 
 interface SavedFabric {
   format: number;
@@ -57,11 +57,16 @@ export class Follower {
     return persist('load the fabric from the bus', { log: bus.telemetry.log, signal }, async () => {
       const { state } = await bus.admin.streams.info(EVENT_STREAM);
       const usable = (await bus.snapshots.list()).filter((saved) => saved.sequence + 1 >= state.first_seq);
-      const snapshot = fabricSnapshotFor(usable, sequence, state.first_seq <= 1);
-      if (!snapshot) return new Follower(bus, service, Math.max(state.first_seq - 1, 0));
-      const saved = (await bus.snapshots.load(snapshot)) as SavedFabric;
-      checkFormat(saved);
-      return new Follower(bus, service, snapshot.sequence, saved);
+      for (let latest = sequence; ;) {
+        const snapshot = fabricSnapshotFor(usable, latest, state.first_seq <= 1);
+        if (!snapshot) return new Follower(bus, service, Math.max(state.first_seq - 1, 0));
+        const saved = (await bus.snapshots.load(snapshot)) as SavedFabric;
+        checkFormat(saved);
+        // A replica of an earlier release may have run on past an upgrade that it could not read.
+        const isOldest = snapshot.sequence > latest;
+        if (saved.format === SNAPSHOT_FORMAT || isOldest) return new Follower(bus, service, snapshot.sequence, saved);
+        latest = snapshot.sequence - 1;
+      }
     });
   }
 

@@ -1,10 +1,12 @@
 import type { Bus, SavedSnapshot } from '@linkvet/bus';
-import { partitionOf, type SavedState } from '@linkvet/decider';
+import { partitionOf, RULES_VERSION, type SavedState } from '@linkvet/decider';
 import type { DecidingService } from '@linkvet/events';
 import { checkFormat, SNAPSHOT_FORMAT } from './follower.ts';
 
 interface SavedPartitions {
   format: number;
+  /** Missing from format 1. */
+  rulesVersion?: number;
   states: SavedState[];
 }
 
@@ -23,10 +25,13 @@ export function newestFor(saved: SavedSnapshot[], service: string, partition: nu
 }
 
 export function serialiseStates(states: SavedState[]): string {
-  return JSON.stringify({ format: SNAPSHOT_FORMAT, states } satisfies SavedPartitions);
+  return JSON.stringify({ format: SNAPSHOT_FORMAT, rulesVersion: RULES_VERSION, states } satisfies SavedPartitions);
 }
 
-/** Each partition's newest states, whichever replica saved them. */
+/**
+ * Each partition's newest states, whichever replica saved them. Those of other rules count as none: they end at the
+ * upgrade, even if their replica ran on past it.
+ */
 export async function recoverPartitions(
   bus: Bus,
   saved: SavedSnapshot[],
@@ -39,7 +44,12 @@ export async function recoverPartitions(
     if (!snapshot) continue;
     const loaded = (await bus.snapshots.load(snapshot)) as SavedPartitions;
     checkFormat(loaded);
+    if (loaded.rulesVersion !== RULES_VERSION)
+      for (const [partition, source] of sources) if (source === snapshot) sources.delete(partition);
     states = states.concat(loaded.states.filter(({ key }) => sources.get(partitionOf(key)) === snapshot));
   }
-  return { states, sequences: new Map([...sources].map(([partition, source]) => [partition, source?.sequence ?? 0])) };
+  return {
+    states,
+    sequences: new Map(partitions.map((partition) => [partition, sources.get(partition)?.sequence ?? 0])),
+  };
 }

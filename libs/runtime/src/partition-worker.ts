@@ -1,5 +1,5 @@
 import { pause, persist, type Bus } from '@linkvet/bus';
-import { Engine, type AnyDecider } from '@linkvet/decider';
+import { Engine, RULES_VERSION, type AnyDecider } from '@linkvet/decider';
 import type { DecidingService, Event } from '@linkvet/events';
 import { messageOf } from '@linkvet/telemetry';
 import { FABRIC_OWNER, Follower } from './follower.ts';
@@ -46,7 +46,9 @@ export class PartitionWorker {
     });
     const oldest = Math.min(...[...recovered.values()].flatMap(({ sequences }) => [...sequences.values()]));
     const follower = await Follower.open(bus, services.length === 1 ? services.join() : 'deciders', signal, oldest);
-    if (follower.sequence > oldest) {
+    // Nothing before an upgrade is for these deciders to answer.
+    const awaitsUpgrade = (follower.fabric.rules?.version ?? RULES_VERSION) !== RULES_VERSION;
+    if (follower.sequence > oldest && !awaitsUpgrade) {
       bus.telemetry.log.warn({ services, from: oldest, to: follower.sequence }, 'the bus no longer holds some events');
     }
     const head = await persist('find the end of the stream', { log: bus.telemetry.log, signal }, () => bus.head());
@@ -127,6 +129,9 @@ export class PartitionWorker {
   private async startTimers(signal: AbortSignal): Promise<void> {
     await this.follower.caughtUp(signal).catch(() => undefined);
     if (signal.aborted) return;
+    const { version = RULES_VERSION } = this.follower.fabric.rules ?? {};
+    if (version !== RULES_VERSION)
+      this.bus.telemetry.log.info({ rules: version }, `waiting for the api service to bring in rules ${RULES_VERSION}`);
     this.current = true;
     this.timers.start();
   }
