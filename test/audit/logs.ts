@@ -1,6 +1,17 @@
 import type { Event } from '@linkvet/events';
 import type { ThrowawayDatabase, ThrowawayPostgres } from '@linkvet/local-stack';
-import { Database, GENESIS, LogWriter, migrate, roleOf, Sealer, toRecorded, type Log } from '@linkvet/store';
+import {
+  Database,
+  GENESIS,
+  LogWriter,
+  migrate,
+  roleOf,
+  Sealer,
+  toRecorded,
+  type Log,
+  type LogStart,
+} from '@linkvet/store';
+import { fits } from '../../libs/audit/src/export/exported-log.ts';
 import { keyring, type Stored } from './churn.ts';
 
 export const sealer = new Sealer(keyring);
@@ -21,21 +32,26 @@ export async function append(database: Database, events: Iterable<Stored>, by = 
   await writer.commit(writer.head);
 }
 
-/** Only for replay from end to end: it has no chain. */
-export function logInMemory(events: readonly Event[]): Log {
+/** Only to replay and explain: it has no chain. */
+export function logInMemory(events: readonly Event[], start?: LogStart): Log {
+  const pruned = start?.position ?? 0;
   const unsupported = (): never => {
-    throw new Error('this log can only be replayed');
+    throw new Error('this log has no chain and no index of times');
   };
   return {
-    start: undefined,
-    head: { ...GENESIS, position: events.length, unprovenThrough: 0, mac: '' },
-    async *events({ through = events.length } = {}) {
+    start,
+    head: { ...GENESIS, position: pruned + events.length, unprovenThrough: 0, mac: '' },
+    async *events({ through = pruned + events.length, anyOf } = {}) {
       yield events
-        .slice(0, through)
-        .map((event, index) => toRecorded({ position: index + 1, body: JSON.stringify(event) }));
+        .slice(0, through - pruned)
+        .map((event, index) => toRecorded({ position: pruned + index + 1, body: JSON.stringify(event) }))
+        .filter((recorded) => anyOf?.some((selector) => fits(recorded, selector)) ?? true);
     },
     entries: unsupported,
     positionAt: unsupported,
-    lastDecided: unsupported,
+    lastDecided: async () =>
+      new Map(
+        events.flatMap(({ type, data }, index) => (type === 'link.decided' ? [[data.link, pruned + index + 1]] : [])),
+      ),
   };
 }

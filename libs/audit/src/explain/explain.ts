@@ -94,12 +94,12 @@ export async function explainLink(
   }
   if (!story.last) return undefined;
 
-  const { state, code, message, basis, since, reasons, rulesVersion, required } = story.last;
+  const { state, code, message, basis, since, reasons, rulesVersion, required, provenance = null } = story.last;
   const { forgotten, verdicts } = story;
   const [a, b] = endsOf(id);
   const chain = story.chain.events();
   return {
-    ...{ id, a, b, state, code, message, basis, since: isoTime(since), reasons, rulesVersion, required },
+    ...{ id, a, b, state, code, message, basis, provenance, since: isoTime(since), reasons, rulesVersion, required },
     ...(forgotten && {
       state: 'forgotten',
       code: 'forgotten',

@@ -1,19 +1,23 @@
-import { readTrains } from '@linkvet/decider';
-import type { ProbeRun, Verdict } from '@linkvet/events';
+import { readRun, readTrains } from '@linkvet/decider';
+import type { ProbeRun, TimedRun, Verdict } from '@linkvet/events';
 import type { Placed } from './causal-chain.ts';
 import type { Explanation } from './schema.ts';
 import { isoTime } from './timeline.ts';
 
 type Sample = NonNullable<Explanation['latency']>['samples'][number];
 
-function samplesOf(run: ProbeRun | null, at: number, of: Sample['of']): Sample[] {
-  const readings = run ? readTrains(run) : [];
-  return readings.flatMap((each) => (each.kind === 'timed' ? { at: isoTime(at), bounceUs: each.boundUs, of } : []));
+function upperBoundsUs(run: ProbeRun | TimedRun): number[] {
+  if ('trainsUs' in run) return readRun(run).trains.flatMap((train) => train?.highUs ?? []);
+  return readTrains(run).flatMap((each) => (each.kind === 'timed' ? each.boundUs : []));
+}
+
+function samplesOf(run: ProbeRun | TimedRun | null, at: number, of: Sample['of']): Sample[] {
+  return run ? upperBoundsUs(run).map((bounceUs) => ({ at: isoTime(at), bounceUs, of })) : [];
 }
 
 export function latencyOf(chain: Placed[], verdict: Verdict | undefined): Explanation['latency'] {
   const samples = chain.flatMap(({ event: { type, data, at } }) =>
-    type === 'probe.observed'
+    type === 'probe.observed' || type === 'timing.observed'
       ? [...samplesOf(data.run, at, 'link'), ...samplesOf(data.reference, at, 'reference')]
       : [],
   );

@@ -1,7 +1,22 @@
-import { bestOf, readTrains } from '@linkvet/decider';
-import { CATALOGUE, portKey, type Block, type Data, type Event, type EventType } from '@linkvet/events';
+import { bestOf, bestUs, readRun, readTrains } from '@linkvet/decider';
+import {
+  CATALOGUE,
+  endsOf,
+  portKey,
+  type Block,
+  type Data,
+  type Event,
+  type EventType,
+  type PortTraffic,
+} from '@linkvet/events';
 
 const ms = (milliseconds: number): string => `${milliseconds.toFixed(2)} ms`;
+
+const several = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+function listPorts({ dpid, ports }: { dpid: string; ports: number[] }): string {
+  return `${ports.length === 1 ? 'port' : 'ports'} ${ports.join(', ')} of ${dpid}`;
+}
 
 function listBlocks(blocks: Block[]): string {
   const each = blocks.map(({ port, scope }) =>
@@ -11,13 +26,55 @@ function listBlocks(blocks: Block[]): string {
 }
 
 function probed({ trouble, run, reference }: Data<'probe.observed'>): string {
-  const [bestUs, referenceUs] = [bestOf(readTrains(run)), reference && bestOf(readTrains(reference))];
-  if (bestUs === null) return trouble ?? 'No probe came back whole';
+  const [linkUs, referenceUs] = [bestOf(readTrains(run)), reference && bestOf(readTrains(reference))];
+  if (linkUs === null) return trouble ?? 'No probe came back whole';
   const beside = referenceUs === null ? '' : `, and ${ms(referenceUs / 1000)} on a trusted link`;
-  return `The best round trip of ${run.trains.length} trains took ${ms(bestUs / 1000)}${beside}`;
+  return `The best round trip of ${run.trains.length} trains took ${ms(linkUs / 1000)}${beside}`;
 }
 
-function flapped({ trouble, shut, farDownMs }: Data<'flap.observed'>): string {
+function timed({ trouble, run, reference }: Data<'timing.observed'>): string {
+  const [linkUs, referenceUs] = [bestUs(readRun(run)), reference && bestUs(readRun(reference))];
+  if (linkUs === null) return trouble ?? 'No probe came back whole';
+  const beside = referenceUs === null ? '' : `, and ${ms(referenceUs / 1000)} on a link beside it`;
+  return `The best round trip of ${several(run.trainsUs.length, 'train')} took at most ${ms(linkUs / 1000)}${beside}`;
+}
+
+function carried({ link, trouble, ends }: Data<'traffic.observed'>): string {
+  if (trouble || !ends) return trouble ?? 'The port counters could not be read';
+  const rates = ({ sent, received }: PortTraffic): string =>
+    `sent ${Math.round(sent.packetsPerSecond)} and received ${Math.round(received.packetsPerSecond)}`;
+  const each = endsOf(link).flatMap((end, index) => (ends[index] ? `${portKey(end)} ${rates(ends[index])}` : []));
+  return `Besides those of linkvet, in frames a second: ${each.join('; ')}`;
+}
+
+function learned({
+  dpid,
+  table,
+  packetOut,
+  packetIn,
+  delayUs,
+  counters,
+  portMod,
+  ports,
+}: Data<'abilities.learned'>): string {
+  const findings = [
+    table === null ? 'no table takes its rules' : `rules go in table ${table}`,
+    packetOut === 'refused' && 'it refuses Packet-Outs',
+    packetIn !== 'whole' && packetIn !== 'unknown' && `its Packet-Ins are ${packetIn}`,
+    delayUs !== null && `a Packet-In takes ${ms(delayUs / 1000)}`,
+    (counters === 'still' || counters === 'absent') && `its port counters are ${counters}`,
+    portMod === 'refused' && 'it refuses to shut ports',
+    ports.length > 0 && `${several(ports.length, 'port')} with a limit`,
+  ];
+  return `Switch ${dpid}: ${findings.filter(Boolean).join(', ')}`;
+}
+
+function unheard({ from, sent, cause }: Pick<Data<'link.silent'>, 'from' | 'sent' | 'cause'>): string {
+  return `None of ${sent} frames from ${portKey(from)} arrived${cause ? `. ${cause}` : ''}`;
+}
+
+function flapped({ trouble, shut, cannotShut, farDownMs }: Data<'flap.observed'>): string {
+  if (cannotShut) return `${portKey(cannotShut)} could not be shut${trouble ? `: ${trouble}` : ''}`;
   if (trouble || !shut) return trouble ?? 'The link was busy, and was left alone';
   return `With ${portKey(shut)} shut, the far end ${farDownMs === null ? 'kept its carrier' : `went down in ${ms(farDownMs)}`}`;
 }
@@ -26,10 +83,21 @@ const NARRATORS: { [Type in EventType]?: (data: Data<Type>) => string } = {
   'frame.seen': ({ entered }) => `A discovery frame entered ${portKey(entered)}`,
   'link.sighted': ({ entered, epoch }) => `The frame at ${portKey(entered)} is fresh and authentic, under key ${epoch}`,
   'crossing.requested': ({ from }) => `Send frames from ${portKey(from)}`,
-  'crossing.missed': ({ from, sent, trouble }) => trouble ?? `None of ${sent} frames from ${portKey(from)} arrived`,
-  'link.silent': ({ from, sent }) => `None of ${sent} frames from ${portKey(from)} arrived`,
+  'crossing.missed': (missed) => missed.trouble ?? unheard(missed),
+  'link.silent': unheard,
   'probe.observed': probed,
+  'timing.requested': ({ trains, run, reference }) =>
+    `Time up to ${several(trains, 'train')} of ${several(run.bounces, 'round trip')}${reference ? `, in turn with ${reference.link}` : ''}`,
+  'timing.observed': timed,
   'latency.measured': ({ bounceUs }) => `The link now counts in the baseline with ${ms(bounceUs / 1000)}`,
+  'baseline.set': ({ latencyClass, links, medianUs, fenceUs }) =>
+    `By ${several(links, 'link')}, a round trip in class ${latencyClass} takes ${ms(medianUs / 1000)}, and is slow above ${ms(fenceUs / 1000)}`,
+  'traffic.requested': ({ sampleMs }) => `Count what the link carries for ${sampleMs} ms`,
+  'traffic.observed': carried,
+  'abilities.learned': learned,
+  'ports.unanswered': (data) =>
+    `For ${Math.round((data.until - data.since) / 1000)} s, frames left ${listPorts(data)} and reached no switch`,
+  'hosts.found': (data) => `Hosts are behind ${listPorts(data)}, since ${new Date(data.since).toISOString()}`,
   'port.shutting': ({ shut }) => `Shutting ${portKey(shut)}`,
   'port.restored': ({ restored }) => `Restored ${portKey(restored)}`,
   'flap.observed': flapped,
@@ -48,7 +116,8 @@ const NARRATORS: { [Type in EventType]?: (data: Data<Type>) => string } = {
   'port.changed': (port) => `Port ${portKey(port)} is ${port.status}`,
   'switch.connected': ({ dpid }) => `Switch ${dpid} connected`,
   'switch.disconnected': ({ dpid, cause }) => `Switch ${dpid} disconnected: ${cause}`,
-  'operator.acted': ({ actor, action, note }) => `${actor} asked to ${action} the link${note ? `: ${note}` : ''}`,
+  'operator.acted': ({ actor, action, note, flap }) =>
+    `${actor} asked to ${action} the link${flap ? ' with a flap' : ''}${note ? `: ${note}` : ''}`,
   'unblock.requested': ({ actor, blocked }) => `${actor} unblocked ${portKey(blocked)}`,
   'timer.fired': ({ decider }) => `A wait of ${decider} is over`,
   'policy.set': ({ actor }) => `The policy was set by ${actor}`,

@@ -1,4 +1,12 @@
-import { LINK_STATES, linkIdSchema, portSchema, reasonSchema, verdictSchema, VERIFIERS } from '@linkvet/events';
+import {
+  LINK_STATES,
+  linkIdSchema,
+  portSchema,
+  PROVENANCES,
+  reasonSchema,
+  verdictSchema,
+  VERIFIERS,
+} from '@linkvet/events';
 import { z } from 'zod';
 
 const time = z.string().meta({ format: 'date-time' });
@@ -32,6 +40,7 @@ export const explanationSchema = z
     code: z.string(),
     message: z.string(),
     basis: z.enum(['checks', 'inventory', 'operator']).nullable(),
+    provenance: z.enum(PROVENANCES).nullable().describe('How it came. Null if it was last decided under rules 1 or 2'),
     since: time,
     reasons: z.array(reasonSchema),
     rulesVersion: z.int(),

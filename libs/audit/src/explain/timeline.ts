@@ -8,11 +8,14 @@ const ROUTINE: readonly EventType[] = [
   'timer.fired',
   'crossing.requested',
   'probe.requested',
+  'timing.requested',
+  'traffic.requested',
   'flap.requested',
   'bursts.requested',
   'flows.requested',
   'flows.seen',
   'latency.measured',
+  'ports.unanswered',
   'port.shutting',
   'port.restored',
 ];
@@ -28,7 +31,8 @@ function summarise(chain: Placed[]): Placed[] {
   let isVerified = false;
   return chain.filter(({ event }) => {
     if (event.type === 'link.decided') isVerified = event.data.state === 'verified';
-    if (event.type === 'probe.observed') return !isVerified || grounds.has(event.id);
+    if (event.type === 'probe.observed' || event.type === 'timing.observed')
+      return !isVerified || grounds.has(event.id);
     if (event.type !== 'frame.seen' && event.type !== 'link.sighted') return !ROUTINE.includes(event.type);
     const direction = `${event.type} ${portKey(event.data.entered)}`;
     return !told.has(direction) && told.add(direction);

@@ -6,7 +6,7 @@ import { ChainWalk, type Fault } from '../chain/walk.ts';
 import { parseEntry, parseHeader } from './format.ts';
 import { readLines } from './lines.ts';
 
-function fits({ event }: Recorded, { subject, types }: Selector): boolean {
+export function fits({ event }: Recorded, { subject, types }: Selector): boolean {
   return (!types || types.includes(event.type)) && (subject === undefined || subject === subjectOf(event));
 }
 

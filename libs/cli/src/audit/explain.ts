@@ -1,6 +1,6 @@
 import { explainLink, type Explanation, type Step } from '@linkvet/audit';
 import { loadSettings } from '@linkvet/config';
-import type { Verdict } from '@linkvet/events';
+import type { Provenance, Verdict } from '@linkvet/events';
 import { InputError, printable, quoted } from '@linkvet/text';
 import type { Command } from 'commander';
 import { OUTCOME_TONES, STATE_TONES } from '../operate/labels.ts';
@@ -8,6 +8,14 @@ import { counted, formatTable, paintFor, printResult, roughDuration } from '../t
 import { momentOf, withLog } from './source.ts';
 
 const SHOWN_HISTORY = 10;
+
+const CASES: Record<Provenance, string> = {
+  listed: 'It is listed in the inventory.',
+  approved: 'It was approved by an operator.',
+  returning: 'It is returning: these two ports were verified together before.',
+  'found-in-place': 'It was found in place: it was there when linkvet first met one of its switches.',
+  new: 'It is new: it was neither found in place, nor is it a verified link that has returned.',
+};
 
 function numbersOf({ numbers }: Verdict): string {
   const each = Object.entries(numbers).map(([name, value]) => `${name} ${Number(value.toFixed(2))}`);
@@ -57,7 +65,10 @@ function timelineTable(timeline: Step[]): string[] {
 
 function earlierStates({ history, timeline }: Explanation): string[] {
   const earlier = history
-    .filter(({ position }) => position < (timeline[0]?.position ?? Infinity))
+    .filter(
+      ({ position }) =>
+        position < ((timeline.find(({ type }) => type === 'frame.seen') ?? timeline[0])?.position ?? Infinity),
+    )
     .slice(-SHOWN_HISTORY);
   if (earlier.length === 0) return [];
   const table = formatTable<(typeof earlier)[number]>(
@@ -73,7 +84,7 @@ function earlierStates({ history, timeline }: Explanation): string[] {
 }
 
 function notesOn({ omitted, otherLinks, prunedThrough, timeline }: Explanation): string[] {
-  const hasFirstFrame = timeline[0]?.type === 'frame.seen';
+  const hasFirstFrame = timeline.some(({ type }) => type === 'frame.seen');
   return [
     omitted > 0 && `Left out from the middle: ${counted(omitted, 'event')}.`,
     prunedThrough > 0 && !hasFirstFrame && `Its first events have been pruned, with all up to ${prunedThrough}.`,
@@ -82,10 +93,10 @@ function notesOn({ omitted, otherLinks, prunedThrough, timeline }: Explanation):
 }
 
 function describe(explanation: Explanation): string[] {
-  const { id, state, since, message } = explanation;
+  const { id, state, since, message, provenance } = explanation;
   const shownState = paintFor()(state === 'forgotten' ? 'faint' : STATE_TONES[state], state);
   const sections = [
-    [`${id} is ${shownState}, since ${since}`, printable(message)],
+    [`${id} is ${shownState}, since ${since}`, printable(message), ...(provenance ? [CASES[provenance]] : [])],
     verdictTable(explanation),
     timelineTable(explanation.timeline),
     earlierStates(explanation),
