@@ -21,14 +21,15 @@ const deciders = allDeciders(keyring);
 test.each(readdirSync(FOLDER))('%s opens, verifies and replays', async (name) => {
   const log = await ExportedLog.open(join(FOLDER, name));
   expect(await verifyLog(log, { sealer })).toMatchObject({ intact: true, provenThrough: log.head.position });
-  const { decisions, differences } = await replayLog(log, { deciders });
+  const { decisions, differences, otherRules } = await replayLog(log, { deciders });
   expect(decisions).toBeGreaterThan(8);
   const advice =
     'a decider has changed: raise RULES_VERSION if these rules were released, then run test/audit/record-logs.ts';
   expect(
-    differences.flatMap((each) => (each.recordedRulesVersion === undefined ? each.message : [])),
+    differences.map(({ message }) => message),
     advice,
   ).toEqual([]);
+  for (const { release } of otherRules) expect(release).not.toBeNull();
 });
 
 describe('an export', () => {
@@ -134,7 +135,7 @@ describe('explain', () => {
     const landmarks = [
       'frame.seen',
       'link.sighted',
-      'probe.observed',
+      'timing.observed',
       'flap.observed',
       'alert.raised',
       'rules.requested',

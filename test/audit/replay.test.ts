@@ -44,7 +44,7 @@ test('an optional field is no difference in a log from before it was added, but 
 });
 
 test('names the field in which an output differs', async () => {
-  const index = indexOf('probe.requested');
+  const index = indexOf('timing.requested');
   expect((await replay(edited(log, index, { trains: 16 }))).differences).toMatchObject([
     { kind: 'changed', position: index + 1, message: expect.stringContaining('trains 16 in the log') },
   ]);
@@ -108,7 +108,7 @@ test('a service that never ran makes no difference', async () => {
 
 test('what such a service owes is counted in full, but kept only up to a bound', () => {
   const expectations = new Expectations();
-  const request = log[indexOf('probe.requested')]!;
+  const request = log[indexOf('timing.requested')]!;
   const count = 2 * MAX_EXPECTED * PARTITIONS;
   for (let n = 0; n < count; n++) {
     const event = { ...request, id: String(n) };
@@ -118,18 +118,13 @@ test('what such a service owes is counted in full, but kept only up to a bound',
   expect([expectations.takeForgotten('latency'), expectations.takeForgotten('flood')]).toEqual([true, false]);
 });
 
-test('another version of the rules is no difference, but labels those that there are', async () => {
+test('a decision under other rules, by a replica that outlasted an upgrade, labels the differences that follow', async () => {
   const rulesVersion = RULES_VERSION - 1;
   const older = log.map((event) =>
     event.type === 'link.decided' ? { ...event, data: { ...event.data, rulesVersion } } : event,
   );
-  const changed = edited(edited(older, indexOf('rules.requested'), { expiresAt: 0 }), indexOf('flap.requested'), {
-    holdMs: 9,
-  });
-  expect((await replay(changed)).differences.map((each) => each.recordedRulesVersion)).toEqual([
-    rulesVersion,
-    rulesVersion,
-  ]);
+  const { differences } = await replay(edited(older, indexOf('flap.requested'), { holdMs: 9 }));
+  expect(differences).toMatchObject([{ kind: 'changed', recordedRulesVersion: rulesVersion }]);
 });
 
 test('reports only on the range and the links asked for', async () => {

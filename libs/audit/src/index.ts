@@ -11,5 +11,6 @@ export { findLinks } from './names.ts';
 export { BrokenChain, pruneLog, type PruneOptions, type PruneResult } from './prune.ts';
 export type { Difference } from './replay/difference.ts';
 export { replayLog, type ReplayOptions, type ReplayResult } from './replay/replay.ts';
+export type { Stretch } from './replay/stretches.ts';
 export { snapshotAt } from './snapshot.ts';
 export { JUDGED_SETTINGS, type Supposition } from './what-if/what-if.ts';

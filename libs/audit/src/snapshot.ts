@@ -4,12 +4,14 @@ import { Fabric, type FabricSnapshot, type FabricView } from '@linkvet/fabric';
 import type { LogStart } from '@linkvet/store';
 import { InputError } from '@linkvet/text';
 
-const FORMAT = 1;
+const FORMAT = 2;
 
 /** All that pruned events had built, so that replay can start where they ended. */
 export interface Snapshot {
   fabric: FabricSnapshot;
   states: SavedState[];
+  /** It was made within a stretch under other rules, whose deciders could not be run. */
+  lacksStates?: boolean;
   /** Outputs whose causes were pruned, and which come later in the log. */
   expected: { id: string; service: Service; partition: number; json: string; position: number; at: number }[];
 }

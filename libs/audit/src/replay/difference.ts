@@ -5,7 +5,7 @@ interface Place {
   at: number;
   link: LinkId | null;
   message: string;
-  /** Set if the log was written under another version of the rules at this point, which may be all the cause. */
+  /** Set if the latest decision names another version of the rules, which may be all the cause. */
   recordedRulesVersion?: number;
 }
 

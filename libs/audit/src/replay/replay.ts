@@ -6,6 +6,7 @@ import { positionBefore, positionThrough, type Moment } from '../moment.ts';
 import { WhatIf, type Supposition } from '../what-if/what-if.ts';
 import type { Difference } from './difference.ts';
 import { Replayer } from './replayer.ts';
+import { Stretches, type Stretch } from './stretches.ts';
 
 export const MAX_LISTED_DIFFERENCES = 1_000;
 
@@ -32,6 +33,8 @@ export interface ReplayResult {
   /** Outputs in the log that came too long after their cause to be compared. */
   uncompared: number;
   rulesVersion: number;
+  /** What was decided under other rules. It counts in `events` and `decisions`, but was not replayed. */
+  otherRules: Stretch[];
 }
 
 export async function replayLog(log: Log, options: ReplayOptions): Promise<ReplayResult> {
@@ -42,30 +45,24 @@ export async function replayLog(log: Log, options: ReplayOptions): Promise<Repla
   const totals = { events: 0, decisions: 0, differences: [] as Difference[], differenceCount: 0, compared: 0 };
   let recordedRules: number | undefined;
 
-  function label(difference: Difference): void {
-    if (recordedRules !== RULES_VERSION) difference.recordedRulesVersion = recordedRules;
-  }
-
   function report(difference: Difference): void {
     if ((options.from && difference.position <= after) || !isWanted(difference.link)) return;
-    label(difference);
+    if (recordedRules !== RULES_VERSION) difference.recordedRulesVersion = recordedRules;
     if (++totals.differenceCount <= MAX_LISTED_DIFFERENCES) totals.differences.push(difference);
   }
 
   const replayer = new Replayer(deciders, log.start, report);
+  const stretches = new Stretches(log.start);
   const whatIf = options.whatIf && new WhatIf(deciders, options.whatIf, log.start, report);
   for await (const page of log.events({ through })) {
     for (const recorded of page) {
       const { position, event } = recorded;
-      if (event.type === 'link.decided') {
-        const isFirst = recordedRules === undefined;
-        recordedRules = event.data.rulesVersion;
-        // Only decisions name the rules, so the first speaks for what came before it.
-        if (isFirst) totals.differences.forEach(label);
-      }
+      if (event.type === 'link.decided' || event.type === 'policy.set') recordedRules = event.data.rulesVersion;
       const outputs = replayer.step(recorded);
       whatIf?.step(recorded, replayer.world.fabric, outputs);
-      if (position <= after || (links && !isWanted('link' in event.data ? event.data.link : null))) continue;
+      const isInRange = position > after && (!links || isWanted('link' in event.data ? event.data.link : null));
+      stretches.step(recorded, replayer.world.fabric, isInRange);
+      if (!isInRange) continue;
       totals.events++;
       if (event.type === 'link.decided') totals.decisions++;
       if (replayer.isOutput(event)) totals.compared++;
@@ -79,5 +76,6 @@ export async function replayLog(log: Log, options: ReplayOptions): Promise<Repla
     unrecorded,
     uncompared,
     rulesVersion: RULES_VERSION,
+    otherRules: stretches.found,
   };
 }

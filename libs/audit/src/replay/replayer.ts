@@ -1,15 +1,17 @@
-import type { AnyDecider, Output } from '@linkvet/decider';
+import { RULES_VERSION, type AnyDecider, type Output } from '@linkvet/decider';
 import type { Event, Service, Unsent } from '@linkvet/events';
 import type { LogStart, Recorded } from '@linkvet/store';
 import { snapshotAt, type Snapshot } from '../snapshot.ts';
 import { changed, missing, unexpected } from './compare.ts';
 import type { Mismatch } from './difference.ts';
 import { Expectations, type Expected } from './expectations.ts';
+import { isUnderOtherRules } from './stretches.ts';
 import { World } from './world.ts';
 
 /**
  * Holds the deciders against the log. They are always fed what was recorded, never their own outputs, so one
- * difference does not drag the rest along. A service with no decider here is taken at its word.
+ * difference does not drag the rest along. A service with no decider here is taken at its word, and so is all
+ * that was decided under other rules.
  */
 export class Replayer {
   world: World;
@@ -27,6 +29,7 @@ export class Replayer {
     const snapshot = start && snapshotAt(start);
     this.services = new Set(deciders.map(({ service }) => service));
     this.world = new World(deciders, snapshot);
+    if (isUnderOtherRules(this.world.fabric)) return;
     for (const { service, json, partition, position, at } of snapshot?.expected ?? []) {
       if (this.services.has(service))
         this.expectations.add({ event: JSON.parse(json) as Unsent, partition, position, at });
@@ -38,8 +41,10 @@ export class Replayer {
     return this.lostWithStreams + this.expectations.size;
   }
 
-  isOutput({ type, source }: Event): boolean {
-    return type !== 'timer.fired' && this.services.has(source);
+  isOutput({ type, source, data }: Event): boolean {
+    if (type === 'timer.fired' || !this.services.has(source)) return false;
+    // A decision under these rules has no place in such a stretch: the log lacks the policy that brought them in.
+    return !isUnderOtherRules(this.world.fabric) || (type === 'link.decided' && data.rulesVersion === RULES_VERSION);
   }
 
   step(recorded: Recorded): Output[] {
@@ -53,10 +58,12 @@ export class Replayer {
   }
 
   snapshot(): Snapshot {
+    const { fabric } = this.world;
+    if (isUnderOtherRules(fabric)) return { fabric: fabric.snapshot(), states: [], lacksStates: true, expected: [] };
     const expected = this.expectations
       .all()
       .map(({ event, ...place }) => ({ id: event.id, service: event.source, json: JSON.stringify(event), ...place }));
-    return { fabric: this.world.fabric.snapshot(), states: this.world.states(), expected };
+    return { fabric: fabric.snapshot(), states: this.world.states(), expected };
   }
 
   private readonly passOver = (expected: Expected): void => this.report(missing(expected));

@@ -27,7 +27,7 @@ export class SupposedWorld extends World {
 
   /** Has the verifiers look again at the links that a snapshot brought along. */
   announce(at: number): Output[] {
-    const data = { policy: this.fabric.policy, actor: 'what-if' };
+    const data = { policy: this.fabric.policy, actor: 'what-if', rulesVersion: this.fabric.rules?.version };
     return this.step({ ...stamp({ type: 'policy.set', data }, deriveId('what-if'), 'api', null), at });
   }
 

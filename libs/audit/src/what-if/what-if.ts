@@ -1,12 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { AnyDecider, Output } from '@linkvet/decider';
-import { endsOf, VERIFIERS, type Data, type LinkId, type Policy } from '@linkvet/events';
+import { endsOf, VERIFIERS, type Data, type Event, type LinkId, type Policy } from '@linkvet/events';
 import { isStanding, type FabricView, type LinkRecord } from '@linkvet/fabric';
 import type { LogStart, Recorded } from '@linkvet/store';
 import type { Difference } from '../replay/difference.ts';
+import { isUnderOtherRules } from '../replay/stretches.ts';
 import { fabricAt, snapshotAt } from '../snapshot.ts';
-import { otherAlerts } from './alerts.ts';
-import { LinkEvaluation, type Arbitration, type Outcome } from './link-evaluation.ts';
+import { otherAlerts, silencedAlerts } from './alerts.ts';
+import { isAdverse, LinkEvaluation, type Arbitration, type Outcome } from './link-evaluation.ts';
 import { SupposedWorld, type Changes } from './supposed-world.ts';
 
 export interface Supposition extends Changes {
@@ -26,6 +27,8 @@ interface Case {
   readonly actual: LinkEvaluation;
   readonly supposed: LinkEvaluation;
   decision: Data<'link.decided'>;
+  /** The attempt that an operator asked for. */
+  rechecked?: string;
   /** The last difference that was reported, so that it is not reported again. */
   reported?: string;
 }
@@ -45,6 +48,8 @@ function explain({ state, reasons }: Outcome, { required }: LinkEvaluation): str
 /**
  * Hears each link twice, as it was and as supposed, by the same steps. Only where the two part ways is there a
  * difference, so neither the recorded policy nor a race in the live system can make one.
+ *
+ * Under other rules no verifier can run. There it weighs the recorded verdicts, and supposes only `verifiers`.
  */
 export class WhatIf {
   private readonly cases = new Map<LinkId, Case>();
@@ -77,8 +82,24 @@ export class WhatIf {
     const place = { position, at: event.at };
     const touched = this.collectVerdicts(actualOutputs, supposedOutputs);
     if (event.type === 'link.decided') touched.add(event.data.link);
+    if (isUnderOtherRules(actual)) this.takeAsRecorded(event, actual, place, touched);
     for (const link of touched) this.compare(link, actual, place);
     if (event.type === 'frames.counted') otherAlerts(actualOutputs, supposedOutputs, place).forEach(this.report);
+  }
+
+  private supposedFor(actual: FabricView): Pick<FabricView, 'policy' | 'inventory'> {
+    const { fabric } = this.world;
+    if (!isUnderOtherRules(actual)) return fabric;
+    return { policy: { ...actual.policy, verifiers: fabric.policy.verifiers }, inventory: actual.inventory };
+  }
+
+  private takeAsRecorded(event: Event, actual: FabricView, place: Place, touched: Set<LinkId>): void {
+    silencedAlerts(event, this.world.fabric.policy, place).forEach(this.report);
+    if (event.type !== 'verdict.issued' || actual.links.get(event.data.link)?.attempt !== event.data.attempt) return;
+    const linkCase = this.cases.get(event.data.link);
+    linkCase?.actual.hear(event.data, false);
+    linkCase?.supposed.hear(event.data, false);
+    touched.add(event.data.link);
   }
 
   private follow(decision: Data<'link.decided'>, actual: FabricView): void {
@@ -86,12 +107,17 @@ export class WhatIf {
     const known = this.cases.get(link);
     const isNew =
       !known || (known.decision.attempt !== attempt && !isStanding(known.decision) && !known.decision.carrierKept);
-    const open = (): LinkEvaluation => new LinkEvaluation(link, this.supposition.arbitration, verdicts);
-    const linkCase = isNew ? { actual: open(), supposed: open(), decision } : known;
+    const open = (): LinkEvaluation => new LinkEvaluation(link, this.supposition.arbitration);
+    const linkCase: Case = isNew ? { actual: open(), supposed: open(), decision } : known;
     // As with the arbiter, a link that has been verified is not asked for more when the settings change.
     if (isNew || (isStanding(decision) && !linkCase.decision.carrierKept)) {
-      linkCase.actual.demand(actual, actual.policy);
-      linkCase.supposed.demand(this.world.fabric, actual.policy);
+      linkCase.actual.demand(decision, actual, actual.policy);
+      linkCase.supposed.demand(decision, this.supposedFor(actual), actual.policy);
+    }
+    if (decision.state === 'verified' && decision.code === 'recheck') linkCase.rechecked = attempt;
+    for (const verdict of isNew ? verdicts : []) {
+      linkCase.actual.hear(verdict, linkCase.rechecked === attempt);
+      linkCase.supposed.hear(verdict, linkCase.rechecked === attempt);
     }
     linkCase.decision = decision;
     this.cases.set(link, linkCase);
@@ -105,17 +131,18 @@ export class WhatIf {
     for (const { event } of actual) {
       if ('ticket' in event.data) requests.add(`${event.source} ${event.data.link}`);
       if (event.type !== 'verdict.issued') continue;
-      const { link, verifier, outcome } = event.data;
+      const { link, attempt, verifier } = event.data;
       const linkCase = caseOf(link);
-      linkCase?.actual.verdicts.set(verifier, event.data);
+      linkCase?.actual.hear(event.data, linkCase.rechecked === attempt);
       // New evidence has felled a link in service. An older pass does not answer it.
-      const isNews = outcome === 'fail' && linkCase?.decision.state === 'verified' && verifier !== 'known-links';
-      if (isNews && linkCase.supposed.verdicts.get(verifier)?.outcome !== 'fail')
-        linkCase.supposed.verdicts.delete(verifier);
+      const isNews = isAdverse(event.data) && linkCase?.decision.state === 'verified' && verifier !== 'known-links';
+      if (isNews && !isAdverse(linkCase.supposed.verdicts.get(verifier))) linkCase.supposed.verdicts.delete(verifier);
     }
     for (const { event } of supposed) {
-      if (event.type === 'verdict.issued')
-        caseOf(event.data.link)?.supposed.verdicts.set(event.data.verifier, event.data);
+      if (event.type === 'verdict.issued') {
+        const linkCase = caseOf(event.data.link);
+        linkCase?.supposed.hear(event.data, linkCase.rechecked === event.data.attempt);
+      }
       if (!('ticket' in event.data) || requests.has(`${event.source} ${event.data.link}`)) continue;
       // It asks the edge for something that was never asked for, and so will not be answered.
       const verifier = VERIFIERS.find((each) => each === event.source);

@@ -55,10 +55,15 @@ export async function replay(command: Command): Promise<void> {
     if (offered && !keyring) printWarning('the log is not sealed under this master secret: run "linkvet log verify"');
     const settings = { deciders: allDeciders(keyring), from, to, whatIf, links: await linksNamed(log, options.link) };
     const result = await withProgress('Replaying', ({ update }) => replayLog(log, { ...settings, onProgress: update }));
+    const supposed = whatIf
+      ? { ...whatIf.policy, ...(whatIf.inventory && { inventory: loaded.settings.inventory }) }
+      : null;
+    const unjudged = Object.keys(supposed ?? {}).filter((setting) => setting !== 'verifiers');
     return {
       ...result,
       takenAsRecorded: keyring ? [] : ['hmac'],
-      whatIf: whatIf ? { ...whatIf.policy, ...(whatIf.inventory && { inventory: loaded.settings.inventory }) } : null,
+      whatIf: supposed,
+      unjudgedUnderOtherRules: result.otherRules.length > 0 ? unjudged : [],
     };
   });
   printResult(options, report, describeReplay);
