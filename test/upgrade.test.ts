@@ -1,0 +1,101 @@
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Bus } from '@linkvet/bus';
+import { RULES_VERSION } from '@linkvet/decider';
+import { linear, linkId } from '@linkvet/lab';
+import { startLocalStack } from '@linkvet/local-stack';
+import { createTelemetry } from '@linkvet/telemetry';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { MASTER_SECRET } from './audit/churn.ts';
+import { restoreBus } from './audit/recorded-bus.ts';
+import { eventually, runCli, Trial } from './harness/index.ts';
+
+// 0b69478 ran on this network, on Open vSwitch. Each name says how it left a link. The last snapshot of the run that
+// crashed is older than the approval and both rejections.
+const network = linear(6);
+const cableFrom = (dpid: number) => network.cableBetween(dpid, dpid + 1);
+const [LISTED, VERIFIED, APPROVED, OPERATOR_REJECTED, HELD_AS_BUSY] = [1, 2, 3, 4, 5].map((dpid) =>
+  linkId(cableFrom(dpid).a, cableFrom(dpid).b),
+) as [string, string, string, string, string];
+const relayHosts = [network.hostOn(1), network.hostOn(6)] as const;
+const REJECTED_RELAY = linkId(relayHosts[0].port, relayHosts[1].port);
+
+async function replaceData(data: string, recording: string): Promise<void> {
+  await rm(data, { recursive: true });
+  const stack = await startLocalStack(data);
+  try {
+    const { url, user, password } = stack.nats;
+    const provision = { replicas: 1, maxBytes: 2 ** 26 };
+    const bus = await Bus.connect({ url, user, password, name: 'up', telemetry: createTelemetry('silent'), provision });
+    await restoreBus(bus, recording).finally(() => bus.close());
+  } finally {
+    await stack.stop();
+  }
+}
+
+describe.each(['rules-2-stopped', 'rules-2-crashed'])('an upgrade from %s', (recording) => {
+  let trial: Trial;
+
+  beforeAll(async () => {
+    const env = { LINKVET_MASTER_SECRET: MASTER_SECRET };
+    trial = await Trial.start(network, { backend: 'simulator', connect: false, env });
+    const { lab, linkvet } = trial;
+    await linkvet.stop();
+    await replaceData(linkvet.data, recording);
+    for (const dpid of [3, 5]) await lab.sendTraffic(cableFrom(dpid), { perSecond: 100, frameBytes: 100 });
+    await lab.attacks.splice(...relayHosts);
+    await linkvet.up();
+    await lab.connect(linkvet.openflow);
+  });
+  afterAll(() => trial.close());
+
+  test('keeps what operators decided, flaps no cable, and judges the relay again', async () => {
+    const { lab, linkvet } = trial;
+    await eventually(async () =>
+      expect(await trial.api.verified()).toEqual([LISTED, VERIFIED, APPROVED, HELD_AS_BUSY]),
+    );
+    await eventually(async () => {
+      const { json } = await linkvet.cli('explain', REJECTED_RELAY);
+      expect(json).toMatchObject({ state: 'rejected', rulesVersion: RULES_VERSION });
+    });
+    const links = [LISTED, VERIFIED, APPROVED, OPERATOR_REJECTED, HELD_AS_BUSY];
+    expect(await Promise.all(links.map((link) => trial.api.get(`/v1/links/${link}/explain`)))).toMatchObject([
+      { state: 'verified', basis: 'inventory', provenance: 'listed' },
+      { state: 'verified', basis: 'checks' },
+      { state: 'verified', basis: 'operator', provenance: 'approved' },
+      { state: 'rejected', code: 'operator-rejected' },
+      { state: 'verified', basis: 'checks', provenance: 'found-in-place' },
+    ]);
+    const ends = [1, 2, 3, 4, 5].map(cableFrom).flatMap(({ a, b }) => [a, b]);
+    expect(ends.filter((end) => lab.timesShut(end) > 0)).toEqual([]);
+    expect(await linkvet.stop()).toBe(0);
+    expect(linkvet.process.output.stderr).not.toMatch(/"level":"(error|fatal)"/);
+  });
+
+  test('leaves a log that verifies and replays, also when pruned on either side of the upgrade', async () => {
+    const { linkvet } = trial;
+    const replay = async (): Promise<{ to: { position: number } }[]> => {
+      const { code, json } = await linkvet.cli('replay');
+      expect([code, json.differences, json.compared > 0]).toEqual([0, [], true]);
+      return json.otherRules;
+    };
+    const stretches = await replay();
+    expect(stretches).toMatchObject([{ from: { position: 1 }, rulesVersion: 2, release: '0b69478' }]);
+    const last = stretches[0]!.to.position;
+
+    const file = join(linkvet.folder, 'log.jsonl');
+    await linkvet.cli('log', 'export', file);
+    expect(await runCli(['replay', '--file', file])).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(new RegExp(`Events 1 to ${last} .* under rules 2 .*\n.*0b69478`)),
+    });
+
+    await linkvet.cli('log', 'prune', '--before', '100');
+    expect(await replay()).toMatchObject([{ from: { position: 100 }, to: { position: last }, reproducible: false }]);
+    for (const before of [last + 1, last + 2]) {
+      await linkvet.cli('log', 'prune', '--before', String(before));
+      expect(await replay()).toEqual([]);
+    }
+    expect((await linkvet.cli('log', 'verify')).json.intact).toBe(true);
+  });
+});
