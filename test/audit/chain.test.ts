@@ -29,7 +29,7 @@ const cutBackTo = (position: number): string => `
 
 /** All that someone with the database, but not the master secret, can do to hide a change. */
 const rewriteFrom = (position: number): string => `
-  UPDATE events SET body = replace(body, '"version":1', '"version": 1') WHERE position = ${position};
+  UPDATE events SET body = replace(body, '"version":', '"version": ') WHERE position = ${position};
   DO $$ BEGIN FOR n IN ${position}..${events.length} LOOP
     UPDATE events SET hash = sha256(convert_to(
       (SELECT encode(hash, 'hex') FROM events WHERE position = n - 1) || body, 'UTF8')) WHERE position = n;

@@ -1,6 +1,6 @@
 import { Engine, type AnyDecider } from '@linkvet/decider';
 import { DEFAULT_POLICY, deriveId, endsOf, linkId, otherEnd, parseEvent, stamp } from '@linkvet/events';
-import type { Data, Draft, Event, Port, ProbeRun, Service, Unsent } from '@linkvet/events';
+import type { Data, Draft, Event, Port, Service, TimedRun, Unsent } from '@linkvet/events';
 import { Fabric } from '@linkvet/fabric';
 import { DiscoveryFrames, Keyring } from '@linkvet/token';
 import { allDeciders } from '../../libs/cli/src/deciders.ts';
@@ -109,13 +109,11 @@ export class Churn {
     this.say({ type: 'frame.seen', data: { entered: otherEnd(link, origin), ...seen } });
   }
 
-  private probe(link: string, trains: number): ProbeRun {
-    const copies = { near: [1, 3, 5, 7], far: [0, 2, 4, 6], resized: 0 };
-    const train = { from: endsOf(link)[0], bounces: 4, sizeBytes: 1514, ...copies };
-    const bounceUs = this.bounceUs.get(link) ?? 200;
-    const times = { firstUs: 300 + bounceUs, lastUs: 300 + 4 * bounceUs, controlRttUs: 300 };
-    const quiet = { ruleHits: null, answerUs: 500, otherBytesPerSecond: null };
-    return { link, trains: Array.from({ length: trains }, () => ({ ...train, ...times })), ...quiet };
+  /** Over a control channel that takes no time. */
+  private time(link: string, trains: number, bounces: number): TimedRun {
+    const trainsUs = Array<number>(trains).fill(bounces * (this.bounceUs.get(link) ?? 200));
+    const controlUs = Array<number>(trains + 1).fill(0);
+    return { link, from: endsOf(link)[0], bounces, trainsUs, controlUs, duplicated: false };
   }
 
   private answer(command: Event): void {
@@ -129,14 +127,21 @@ export class Churn {
     if (type === 'flows.requested') {
       reply({ type: 'flows.seen', data: { dpid: data.dpid, trouble: null, rules: [], ownRulesIntact: true } });
     }
-    if (type !== 'probe.requested' && type !== 'flap.requested') return;
+    if (type !== 'timing.requested' && type !== 'flap.requested') return;
     const asked = { link: data.link, attempt: data.attempt, ticket: data.ticket, trouble: null };
-    if (type === 'probe.requested') {
-      const reference = data.reference === null ? null : this.probe(data.reference, data.trains);
-      const run = this.probe(data.link, data.trains);
-      return reply({ type: 'probe.observed', data: { ...asked, run, reference, discoveryCrosses: null } });
+    if (type === 'timing.requested') {
+      const reference = data.reference && this.time(data.reference.link, data.trains, data.reference.bounces);
+      const run = this.time(data.link, data.trains, data.run.bounces);
+      return reply({ type: 'timing.observed', data: { ...asked, run, reference, quiet: true, otherBytes: 0 } });
     }
-    const followed = { packetsPerSecond: 0, answerMs: 1, farDownMs: 3, farStayedDown: true, upMs: 3, returned: true };
+    const followed = {
+      packetsPerSecond: null,
+      answerMs: 1,
+      farDownMs: 3,
+      farStayedDown: true,
+      upMs: 3,
+      returned: true,
+    };
     reply({ type: 'flap.observed', data: { ...asked, shut: data.shut ?? endsOf(data.link)[0], ...followed } });
   }
 }

@@ -23,7 +23,8 @@ const ABILITIES: Abilities = {
 
 async function explain(scene: Scene) {
   const explanation = explanationSchema.parse(await explainLink(logInMemory(scene.log), link));
-  const told = (type: string) => explanation.timeline.flatMap((step) => (step.type === type ? step.summary : []));
+  const told = (type: string) =>
+    [...explanation.grounds, ...explanation.timeline].flatMap((step) => (step.type === type ? step.summary : []));
   return { ...explanation, told };
 }
 

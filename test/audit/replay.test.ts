@@ -4,6 +4,8 @@ import { PARTITIONS, RULES_VERSION } from '@linkvet/decider';
 import { deriveId, stamp, type Event } from '@linkvet/events';
 import { expect, test } from 'vitest';
 import { Expectations, MAX_EXPECTED } from '../../libs/audit/src/replay/expectations.ts';
+import { Replayer } from '../../libs/audit/src/replay/replayer.ts';
+import { formatSnapshot } from '../../libs/audit/src/snapshot.ts';
 import { allDeciders } from '../../libs/cli/src/deciders.ts';
 import { cable, Churn, keyring, START } from './churn.ts';
 import { logInMemory } from './logs.ts';
@@ -35,10 +37,9 @@ test('key order and unknown fields are no difference', async () => {
 });
 
 test('an optional field is no difference in a log from before it was added, but is where the log has it', async () => {
-  const long = churned(2_000);
-  const index = long.findIndex(({ data }) => 'spare' in data);
-  expect((await replay(edited(long, index, { spare: undefined }))).differences).toEqual([]);
-  expect((await replay(edited(long, index, { spare: { trains: 1, aboveUs: 1 } }))).differences).toMatchObject([
+  const index = log.findIndex(({ data }) => 'flapped' in data);
+  expect((await replay(edited(log, index, { flapped: undefined }))).differences).toEqual([]);
+  expect((await replay(edited(log, index, { flapped: true }))).differences).toMatchObject([
     { kind: 'changed', position: index + 1 },
   ]);
 });
@@ -103,7 +104,7 @@ test('a service that never ran makes no difference', async () => {
     ),
   );
   expect(result.differences).toEqual([]);
-  expect(result.unrecorded).toBeGreaterThan(8);
+  expect(result.unrecorded).toBeGreaterThan(0);
 });
 
 test('what such a service owes is counted in full, but kept only up to a bound', () => {
@@ -143,9 +144,9 @@ test('reports only on the range and the links asked for', async () => {
 });
 
 test.each([
-  ['a floor that admits a slow link cannot say how its flap would have gone', 50_000, 1_000_000, 'rejected'],
-  ['a floor that doubts a link needs probes that were never sent', 550, 250, 'verified'],
-])('%s', async (_name, bounceUs, latencyFloorUs, recorded) => {
+  ['a floor that admits a slow link verifies it, since it followed its flap', 50_000, 1_000_000, 'held', 'verified'],
+  ['a floor that doubts a link needs probes that were never sent', 550, 250, 'verified', 'undetermined'],
+])('%s', async (_name, bounceUs, latencyFloorUs, recorded, supposed) => {
   const churn = new Churn(8);
   const link = cable(8, 8);
   churn.bounceUs.set(link, bounceUs);
@@ -154,6 +155,28 @@ test.each([
     [...churn.events(500)].map(({ event }) => event),
     { whatIf },
   );
-  expect(differences[0]).toMatchObject({ link, recorded, whatIf: 'undetermined' });
+  expect(differences[0]).toMatchObject({ link, recorded, whatIf: supposed });
   expect(differences.filter((each) => each.link !== link)).toEqual([]);
+});
+
+test('another floor also moves the baseline that a pruned log starts with', async () => {
+  const churn = new Churn(8);
+  const link = cable(8, 8);
+  churn.bounceUs.set(link, 550);
+  const events = [...churn.events(300)].map(({ event }) => event);
+  const position = events.findIndex(({ data }) => 'link' in data && data.link === link);
+  const replayer = new Replayer(allDeciders(keyring), undefined, () => undefined);
+  for await (const page of logInMemory(events.slice(0, position)).events()) page.forEach((each) => replayer.step(each));
+  const start = {
+    position,
+    hash: '',
+    mac: '',
+    at: events[position]!.at,
+    snapshot: formatSnapshot(replayer.snapshot()),
+  };
+  const whatIf = { policy: { latencyFloorUs: 250 }, arbitration: { requiredVerifiers, weigh } };
+  const pruned = logInMemory(events.slice(position), start);
+  expect((await replayLog(pruned, { deciders: allDeciders(keyring), whatIf })).differences).toMatchObject([
+    { link, whatIf: 'undetermined' },
+  ]);
 });

@@ -1,13 +1,4 @@
-import {
-  endsOf,
-  portKey,
-  samePort,
-  type Data,
-  type Event,
-  type LinkId,
-  type Port,
-  type Verdict,
-} from '@linkvet/events';
+import { endsOf, samePort, type Data, type Event, type LinkId, type Port } from '@linkvet/events';
 import { subjectOf, type Selector } from '@linkvet/store';
 
 /** A long chain keeps this many events at its start, and as many at its end. */
@@ -47,9 +38,6 @@ export class CausalChain {
   /** By dpid: the blocks on the link's port, and the revision that the switch has yet to confirm. */
   private readonly blocks = new Map<string, string>();
   private readonly unconfirmed = new Map<string, number>();
-  /** The latest of what verifiers weigh evidence against. It joins the chain with a verdict that rests on it. */
-  private readonly background = new Map<string, Placed>();
-  private latencyClass: string | undefined;
 
   constructor(private readonly link: LinkId) {
     this.ends = endsOf(link);
@@ -85,7 +73,6 @@ export class CausalChain {
   consider(recorded: Placed, isAuditAwaited: boolean): void {
     if (this.bears(recorded.event, isAuditAwaited)) this.keep(recorded);
     else this.setAside(recorded);
-    this.noteBackground(recorded);
     if (this.kept.size <= 2 * KEPT_AT_EACH_END + KEPT_AT_EACH_END / 10) return;
     const middle = this.events().slice(KEPT_AT_EACH_END, -KEPT_AT_EACH_END);
     for (const { event } of middle) this.kept.delete(event.id);
@@ -119,30 +106,6 @@ export class CausalChain {
       default:
         return event.type === 'log.restarted';
     }
-  }
-
-  private noteBackground(recorded: Placed): void {
-    const { type, data } = recorded.event;
-    if (type === 'latency.measured') this.latencyClass = data.latencyClass;
-    if (type === 'baseline.set') this.background.set(`baseline ${data.latencyClass}`, recorded);
-    if (type === 'abilities.learned') this.background.set(`abilities ${data.dpid}`, recorded);
-    if (type === 'hosts.found') {
-      for (const port of data.ports.filter((each) => this.isEnd(data.dpid, each)))
-        this.background.set(`hosts ${portKey({ dpid: data.dpid, port })}`, recorded);
-    }
-    if (type !== 'verdict.issued') return;
-    for (const name of this.groundsOf(data)) {
-      const ground = this.background.get(name);
-      if (ground) this.keep(ground);
-    }
-  }
-
-  private groundsOf({ verifier, outcome }: Verdict): string[] {
-    if (verifier === 'port-history')
-      return outcome === 'inconclusive' ? this.ends.map((end) => `hosts ${portKey(end)}`) : [];
-    const abilities =
-      outcome === 'pass' || verifier === 'known-links' ? [] : this.ends.map(({ dpid }) => `abilities ${dpid}`);
-    return verifier === 'latency' ? [`baseline ${this.latencyClass}`, ...abilities] : abilities;
   }
 
   private changesBlocks({ dpid, revision, blocks }: Data<'rules.requested'>): boolean {

@@ -6,6 +6,7 @@ import { positionThrough, type Moment } from '../moment.ts';
 import { findLinks } from '../names.ts';
 import { fabricAt } from '../snapshot.ts';
 import { CausalChain } from './causal-chain.ts';
+import { Grounds } from './grounds.ts';
 import { latencyOf } from './latency.ts';
 import type { Explanation } from './schema.ts';
 import { isoTime, timelineOf } from './timeline.ts';
@@ -24,6 +25,7 @@ export interface ExplainOptions {
 /** Follows one link through the log. */
 class Story {
   readonly chain: CausalChain;
+  readonly grounds: Grounds;
   readonly history: Explanation['history'] = [];
   /** These outlast the listing, and a reconnect. */
   readonly verdicts = new Map<Verifier, Verdict>();
@@ -38,6 +40,7 @@ class Story {
     const links = { records: inherited ? [structuredClone(inherited)] : [], holders: [], changedAt: 0 };
     this.links = new Fabric({ ...new Fabric().snapshot(), links }).links;
     this.chain = new CausalChain(link);
+    this.grounds = new Grounds(link);
     this.note();
   }
 
@@ -48,6 +51,7 @@ class Story {
     if (before && event.type === 'link.forgotten') this.forget(position, event.at, event.data.message);
     if (before && event.type === 'log.restarted') this.forget(position, event.at, event.data.cause);
     this.chain.consider({ position, event }, before !== undefined && awaits(before, 'flow-audit'));
+    this.grounds.consider({ position, event });
     this.note();
   }
 
@@ -56,6 +60,7 @@ class Story {
     // After a reconnect, trust still rests on the checks before it.
     if (!before || (before.attempt !== attempt && !isStanding(before) && !before.carrierKept)) {
       this.chain.reopen(event);
+      this.grounds.reopen();
       this.verdicts.clear();
     }
     this.links.decide(event);
@@ -110,6 +115,7 @@ export async function explainLink(
     verdicts: [...verdicts.values()],
     latency: latencyOf(chain, verdicts.get('latency')),
     timeline: timelineOf(chain, options.withEveryEvent ?? false),
+    grounds: timelineOf(story.grounds.events(), options.withEveryEvent ?? false),
     omitted: story.chain.omitted,
     history: story.history,
     otherLinks: otherLinks.slice(0, MAX_OTHER_LINKS),

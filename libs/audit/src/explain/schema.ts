@@ -48,6 +48,7 @@ export const explanationSchema = z
     verdicts: z.array(verdictSchema).describe('The latest of each verifier'),
     latency: latencySchema.nullable(),
     timeline: z.array(stepSchema).describe('From the first frame of the latest full check'),
+    grounds: z.array(stepSchema).describe('What the evidence was weighed against: baseline, abilities, port history'),
     omitted: z.int().describe('Events left out from the middle of a very long chain'),
     history: z.array(z.object({ ...place, state, message: z.string() })).describe('Its latest changes of state'),
     otherLinks: z.array(linkIdSchema).describe('Other links that the name fits'),

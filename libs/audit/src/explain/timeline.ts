@@ -15,7 +15,6 @@ const ROUTINE: readonly EventType[] = [
   'flows.requested',
   'flows.seen',
   'latency.measured',
-  'ports.unanswered',
   'port.shutting',
   'port.restored',
 ];

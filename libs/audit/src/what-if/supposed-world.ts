@@ -1,5 +1,14 @@
 import type { AnyDecider, Output } from '@linkvet/decider';
-import { deriveId, stamp, VERIFIERS, type CablingPlan, type Event, type Policy } from '@linkvet/events';
+import {
+  deriveId,
+  stamp,
+  VERIFIERS,
+  type CablingPlan,
+  type Draft,
+  type Event,
+  type Policy,
+  type Service,
+} from '@linkvet/events';
 import type { Snapshot } from '../snapshot.ts';
 import { World } from '../replay/world.ts';
 
@@ -12,6 +21,8 @@ export interface Changes {
 
 /** The live verifiers, given the recorded evidence under other settings. No setting moves `hmac`. */
 export class SupposedWorld extends World {
+  private recordedFloorUs: number;
+
   constructor(
     deciders: readonly AnyDecider[],
     private readonly changes: Changes,
@@ -21,19 +32,43 @@ export class SupposedWorld extends World {
       deciders.filter(({ service }) => service !== 'hmac' && VERIFIERS.some((each) => each === service)),
       snapshot,
     );
+    this.recordedFloorUs = this.fabric.policy.latencyFloorUs;
     this.fabric.policy = { ...this.fabric.policy, ...changes.policy };
     if (changes.inventory) this.fabric.inventory.replace(changes.inventory, null);
   }
 
-  /** Has the verifiers look again at the links that a snapshot brought along. */
+  /** Has the verifiers look again at the links and the baselines that a snapshot brought along. */
   announce(at: number): Output[] {
-    const data = { policy: this.fabric.policy, actor: 'what-if', rulesVersion: this.fabric.rules?.version };
-    return this.step({ ...stamp({ type: 'policy.set', data }, deriveId('what-if'), 'api', null), at });
+    const { policy, rules, baselines, latencies } = this.fabric;
+    const say = (draft: Draft, source: Service, name: string): Output[] =>
+      this.step({ ...stamp(draft, deriveId(`what-if ${name}`), source, null), at });
+    for (const [latencyClass, { references }] of this.hasOtherFloor ? [...baselines] : []) {
+      const figure = references.map((link) => latencies.of(link)).find((each) => each?.settled);
+      if (figure) say({ type: 'latency.measured', data: figure }, 'latency', latencyClass);
+    }
+    const recorded = { ...policy, latencyFloorUs: this.recordedFloorUs };
+    const data = { policy: recorded, actor: 'what-if', rulesVersion: rules?.version };
+    return say({ type: 'policy.set', data }, 'api', 'policy');
   }
 
   override step(event: Event): Output[] {
     if (this.changes.inventory && event.type.startsWith('inventory.')) return [];
-    if (event.type !== 'policy.set') return super.step(event);
-    return super.step({ ...event, data: { ...event.data, policy: { ...event.data.policy, ...this.changes.policy } } });
+    if (event.type === 'policy.set') this.recordedFloorUs = event.data.policy.latencyFloorUs;
+    const outputs = super.step(this.supposed(event));
+    for (const { event: output } of this.hasOtherFloor ? outputs : [])
+      if (output.type === 'baseline.set') this.fabric.baselines.set(output.data.latencyClass, output.data);
+    return outputs;
+  }
+
+  /** The floor is part of each recorded baseline, so under another this world draws its own. */
+  private get hasOtherFloor(): boolean {
+    return this.fabric.policy.latencyFloorUs !== this.recordedFloorUs;
+  }
+
+  private supposed(event: Event): Event {
+    if (event.type === 'baseline.set' && this.hasOtherFloor)
+      return { ...event, data: this.fabric.baselines.get(event.data.latencyClass) ?? event.data };
+    if (event.type !== 'policy.set') return event;
+    return { ...event, data: { ...event.data, policy: { ...event.data.policy, ...this.changes.policy } } };
   }
 }

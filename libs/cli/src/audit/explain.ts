@@ -63,12 +63,23 @@ function timelineTable(timeline: Step[]): string[] {
   return [`From ${first.at}:`, ...table];
 }
 
+function groundsTable({ grounds }: Explanation): string[] {
+  if (grounds.length === 0) return [];
+  const table = formatTable<Step>(
+    [
+      { title: 'position', cell: ({ position }) => position, align: 'right' },
+      { title: 'time', cell: ({ at }) => at },
+      { title: 'event', cell: ({ type }) => type, tone: () => 'faint' },
+      { title: 'what', cell: ({ summary }) => summary },
+    ],
+    grounds,
+  );
+  return ['Weighed against:', ...table];
+}
+
 function earlierStates({ history, timeline }: Explanation): string[] {
   const earlier = history
-    .filter(
-      ({ position }) =>
-        position < ((timeline.find(({ type }) => type === 'frame.seen') ?? timeline[0])?.position ?? Infinity),
-    )
+    .filter(({ position }) => position < (timeline[0]?.position ?? Infinity))
     .slice(-SHOWN_HISTORY);
   if (earlier.length === 0) return [];
   const table = formatTable<(typeof earlier)[number]>(
@@ -84,7 +95,7 @@ function earlierStates({ history, timeline }: Explanation): string[] {
 }
 
 function notesOn({ omitted, otherLinks, prunedThrough, timeline }: Explanation): string[] {
-  const hasFirstFrame = timeline.some(({ type }) => type === 'frame.seen');
+  const hasFirstFrame = timeline[0]?.type === 'frame.seen';
   return [
     omitted > 0 && `Left out from the middle: ${counted(omitted, 'event')}.`,
     prunedThrough > 0 && !hasFirstFrame && `Its first events have been pruned, with all up to ${prunedThrough}.`,
@@ -98,6 +109,7 @@ function describe(explanation: Explanation): string[] {
   const sections = [
     [`${id} is ${shownState}, since ${since}`, printable(message), ...(provenance ? [CASES[provenance]] : [])],
     verdictTable(explanation),
+    groundsTable(explanation),
     timelineTable(explanation.timeline),
     earlierStates(explanation),
     notesOn(explanation),
