@@ -9,6 +9,9 @@ const SWITCH_TYPES = [
   'switch.connected',
   'switch.disconnected',
   'switch.audited',
+  'abilities.learned',
+  'ports.unanswered',
+  'hosts.found',
   'port.changed',
   'port.restored',
   'flows.requested',
@@ -45,6 +48,7 @@ export class CausalChain {
       { subject: this.link },
       ...this.ends.map(({ dpid }) => ({ subject: dpid, types: SWITCH_TYPES })),
       { subject: 'inventory', types: ['inventory.committed'] },
+      { subject: 'baseline' },
       { subject: 'policy' },
       { subject: 'log' },
     ];

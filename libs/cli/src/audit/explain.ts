@@ -1,6 +1,6 @@
 import { explainLink, type Explanation, type Step } from '@linkvet/audit';
 import { loadSettings } from '@linkvet/config';
-import type { Verdict } from '@linkvet/events';
+import type { Provenance, Verdict } from '@linkvet/events';
 import { InputError, printable, quoted } from '@linkvet/text';
 import type { Command } from 'commander';
 import { OUTCOME_TONES, STATE_TONES } from '../operate/labels.ts';
@@ -8,6 +8,14 @@ import { counted, formatTable, paintFor, printResult, roughDuration } from '../t
 import { momentOf, withLog } from './source.ts';
 
 const SHOWN_HISTORY = 10;
+
+const CASES: Record<Provenance, string> = {
+  listed: 'It is listed in the inventory.',
+  approved: 'It was approved by an operator.',
+  returning: 'It is returning: these two ports were verified together before.',
+  'found-in-place': 'It was found in place: it was there when linkvet first met one of its switches.',
+  new: 'It is new: it was neither found in place, nor is it a verified link that has returned.',
+};
 
 function numbersOf({ numbers }: Verdict): string {
   const each = Object.entries(numbers).map(([name, value]) => `${name} ${Number(value.toFixed(2))}`);
@@ -55,6 +63,20 @@ function timelineTable(timeline: Step[]): string[] {
   return [`From ${first.at}:`, ...table];
 }
 
+function groundsTable({ grounds }: Explanation): string[] {
+  if (grounds.length === 0) return [];
+  const table = formatTable<Step>(
+    [
+      { title: 'position', cell: ({ position }) => position, align: 'right' },
+      { title: 'time', cell: ({ at }) => at },
+      { title: 'event', cell: ({ type }) => type, tone: () => 'faint' },
+      { title: 'what', cell: ({ summary }) => summary },
+    ],
+    grounds,
+  );
+  return ['Weighed against:', ...table];
+}
+
 function earlierStates({ history, timeline }: Explanation): string[] {
   const earlier = history
     .filter(({ position }) => position < (timeline[0]?.position ?? Infinity))
@@ -82,11 +104,12 @@ function notesOn({ omitted, otherLinks, prunedThrough, timeline }: Explanation):
 }
 
 function describe(explanation: Explanation): string[] {
-  const { id, state, since, message } = explanation;
+  const { id, state, since, message, provenance } = explanation;
   const shownState = paintFor()(state === 'forgotten' ? 'faint' : STATE_TONES[state], state);
   const sections = [
-    [`${id} is ${shownState}, since ${since}`, printable(message)],
+    [`${id} is ${shownState}, since ${since}`, printable(message), ...(provenance ? [CASES[provenance]] : [])],
     verdictTable(explanation),
+    groundsTable(explanation),
     timelineTable(explanation.timeline),
     earlierStates(explanation),
     notesOn(explanation),
