@@ -1,6 +1,7 @@
 import { abilitiesAt, bestUs, readRun, type Finding, type Timed } from '@linkvet/decider';
 import { endsOf, type Data, type TimedRun } from '@linkvet/events';
 import type { FabricView, LinkRecord } from '@linkvet/fabric';
+import { median } from 'simple-statistics';
 import { fenceAbove } from './fence.ts';
 
 /**
@@ -15,7 +16,8 @@ const SPAN_MS = { candidate: 1_000, inService: 3_000 };
 const UNCARRIED_TRAINS_TO_DOUBT = 8;
 /** Traffic above this can queue the probes, and any host can send it. */
 const CONGESTING_BYTES_PER_SECOND = 100_000;
-const MAX_ROUNDS = 8;
+const MAX_ROUNDS = 10;
+const MAX_FAILED_ROUNDS = 4;
 
 /** What the probes of one link have shown so far. */
 export interface Inquiry {
@@ -27,7 +29,7 @@ export interface Inquiry {
   /** Whether `bestUs` is free of load and of the control channel's error, and so may count in the baseline. */
   settled: boolean;
   /** Of the last round. Null if none of its trains came back. */
-  last: { lowUs: number; uncertaintyUs: number; duplicated: boolean } | null;
+  last: { typicalUs: number; uncertaintyUs: number; duplicated: boolean } | null;
   /** The last round ended with nothing to hold it against. */
   awaitsBaseline?: boolean;
   lostPairs: number;
@@ -53,6 +55,15 @@ export function openInquiry(purpose: Inquiry['purpose'], startedAt: number): Inq
 
 function read(run: TimedRun, { switches }: FabricView): Timed {
   return readRun(run, switches.get(run.from.dpid)?.abilities?.delayUs ?? 0);
+}
+
+/** A guess at the round trip, to plan by. It is no evidence. */
+function typicalUs({ trainsUs, controlUs, bounces }: TimedRun): number {
+  const middleOf = (times: (number | null)[]): number => {
+    const known = times.filter((us) => us !== null);
+    return known.length > 0 ? median(known) : 0;
+  };
+  return Math.round(Math.max(middleOf(trainsUs) - middleOf(controlUs), 0) / bounces);
 }
 
 /** Without a reference, the control channel stands in for one: load slows that too. */
@@ -82,7 +93,6 @@ export function addRound(
   const { latencyFloorUs } = fabric.policy;
   const own = read(run, fabric);
   const roundUs = bestUs(own);
-  const lowUs = Math.min(...own.trains.flatMap((train) => train?.lowUs ?? []));
   const isExact = roundUs !== null && own.uncertaintyUs / run.bounces <= Math.max(latencyFloorUs, roundUs) / 2;
   const wasReturning = run.controlUs.every((us) => us !== null);
   const first = before.counted ?? (otherBytes === null ? undefined : { bytes: otherBytes, at: now });
@@ -92,7 +102,7 @@ export function addRound(
     rounds: before.rounds + 1,
     bestUs: roundUs === null ? before.bestUs : Math.min(roundUs, before.bestUs ?? Infinity),
     settled: before.settled || (quiet && isExact) || (roundUs ?? Infinity) <= latencyFloorUs,
-    last: roundUs === null ? null : { lowUs, uncertaintyUs: own.uncertaintyUs, duplicated: run.duplicated },
+    last: roundUs === null ? null : { typicalUs: typicalUs(run), uncertaintyUs: own.uncertaintyUs, duplicated: run.duplicated },
     awaitsBaseline: fenceUs === undefined,
     lostPairs: countLostPairs(before.lostPairs, own, reference && read(reference, fabric), fenceUs ?? Infinity, fabric),
     uncarried: roundUs === null && wasReturning ? before.uncarried + run.trainsUs.length : 0,
@@ -144,7 +154,7 @@ export function weigh(
         `that cannot send a frame back out of its port, or a relay. If you know it: linkvet approve ${link.link}`;
       return { outcome, code: 'probe-not-carried', message, blame: endsOf(link.link), numbers: { trains: uncarried } };
     }
-    const isHopeless = rounds >= (failure ? MAX_ROUNDS / 2 : MAX_ROUNDS);
+    const isHopeless = rounds >= (failure ? MAX_FAILED_ROUNDS : MAX_ROUNDS);
     return isHopeless
       ? { outcome, code: 'cannot-probe', message: failure ?? 'The switch loses Packet-Ins' }
       : undefined;

@@ -6,7 +6,7 @@ import type { Inquiry } from './inquiry.ts';
 
 const LEAST_BOUNCES = 4;
 /** Four samples calibrate the control channel. */
-const TRAINS = { first: 4, later: 6 };
+const TRAINS = 4;
 const LONGEST_TRAIN_US = 200_000;
 const WAIT_MS = { least: 250, mostPerBounce: 2_000 };
 /** The edge runs only so many at once. */
@@ -14,11 +14,12 @@ const QUEUE_LIFETIME_MS = 60_000;
 
 type Run = Data<'timing.requested'>['run'];
 
-/** As many bounces as bring the control channel's error down to `errorUs`, if the switches can count them. */
-function runOver(link: LinkId, { last }: Inquiry, errorUs: number, most: number, fabric: FabricView): Run {
+/** As many bounces as bring the control channel's error down to half of `scaleUs`, if the switches can count them. */
+function runOver(link: LinkId, { last }: Inquiry, scaleUs: number, roundTripUs: number, fabric: FabricView): Run {
   const rewrite = abilitiesAt(link, fabric).every((abilities) => abilities?.actions.setField !== false);
   // Equipment that duplicates frames doubles a train at each hop.
-  const needed = last && !last.duplicated ? Math.ceil(last.uncertaintyUs / errorUs) : 0;
+  const needed = last && !last.duplicated ? Math.ceil((2 * last.uncertaintyUs) / scaleUs) : 0;
+  const most = Math.floor(LONGEST_TRAIN_US / Math.max(roundTripUs, 1));
   const bounces = Math.max(Math.min(Math.max(needed, LEAST_BOUNCES), most, MAX_BOUNCES), 1);
   return { bounces: rewrite ? bounces : 1, rewrite };
 }
@@ -38,6 +39,13 @@ function referenceFor(link: LinkId, fenceUs: number, fabric: FabricView): LinkId
   return candidates.find((other) => latencies.of(other)?.trusted) ?? candidates[0];
 }
 
+/** What a round trip probably takes. Where no train has come back, the first discovery frame must say. */
+function expectedUs({ rounds, bestUs, last }: Inquiry, link: LinkRecord): number {
+  if (bestUs !== null) return last?.typicalUs ?? bestUs;
+  const sightedMs = rounds > 0 ? (verdictOf(link, 'hmac')?.numbers.ageMs ?? 0) : 0;
+  return 1000 * Math.min(2 * sightedMs, WAIT_MS.mostPerBounce);
+}
+
 export function planRound(
   link: LinkRecord,
   inquiry: Inquiry,
@@ -45,32 +53,19 @@ export function planRound(
   { fabric, cause }: Context,
 ): Data<'timing.requested'> {
   const { purpose, rounds, bestUs, last } = inquiry;
-  const limitUs = Math.max(fenceUs ?? fabric.policy.latencyFloorUs, 1);
+  const limitUs = fenceUs ?? fabric.policy.latencyFloorUs;
   const isSampling = purpose === 'refresh' && rounds === 0;
-  // Where no train has come back, the first discovery frame says how long the link may take.
-  const isUnheard = rounds > 0 && bestUs === null;
-  const sightedUs = isUnheard
-    ? 1000 * Math.min(verdictOf(link, 'hmac')?.numbers.ageMs ?? 0, WAIT_MS.mostPerBounce / 2)
-    : 0;
-  const expectedUs = Math.max(bestUs === null ? 2 * sightedUs : Math.min(bestUs, last?.lowUs ?? bestUs), 1);
-  const run = runOver(
-    link.link,
-    inquiry,
-    Math.max(limitUs / 2, (bestUs ?? 0) / 4),
-    Math.floor(LONGEST_TRAIN_US / expectedUs),
-    fabric,
-  );
-  const reference =
-    fenceUs !== undefined && last && last.lowUs > fenceUs ? referenceFor(link.link, fenceUs, fabric) : undefined;
+  const roundTripUs = expectedUs(inquiry, link);
+  const run = runOver(link.link, inquiry, Math.max(limitUs, roundTripUs / 2), roundTripUs, fabric);
+  const isSuspect = fenceUs !== undefined && rounds > 1 && (last?.typicalUs ?? 0) > fenceUs;
+  const reference = isSuspect ? referenceFor(link.link, fenceUs, fabric) : undefined;
   return {
     ...commandFor(link, cause, QUEUE_LIFETIME_MS),
-    trains: rounds === 0 || expectedUs > LONGEST_TRAIN_US ? TRAINS.first : TRAINS.later,
+    trains: TRAINS,
     enoughUs: isSampling ? 0 : limitUs,
-    waitMs: WAIT_MS.least + Math.round((2 * run.bounces * expectedUs + (last?.uncertaintyUs ?? 0)) / 1000),
+    waitMs: WAIT_MS.least + Math.round((2 * run.bounces * roundTripUs) / 1000),
     run,
-    reference: reference
-      ? { link: reference, ...runOver(reference, inquiry, limitUs / 2, Math.floor(LONGEST_TRAIN_US / limitUs), fabric) }
-      : null,
+    reference: reference ? { link: reference, ...runOver(reference, inquiry, Math.max(limitUs, roundTripUs / 4), limitUs, fabric) } : null,
     // A figure for the baseline is taken while nothing else runs.
     alone: isSampling || (fenceUs === undefined && bestUs !== null),
     readCounters: link.state === 'verified' && !isSampling,

@@ -102,7 +102,7 @@ export class Session {
     const sweeps = new Sweeps({ ...base, ports, sender, liveness, unanswered, announcedAt, poll });
     [this.sweeps, this.unanswered] = [sweeps, unanswered];
 
-    const probeRules = new ProbeRules(base);
+    const probeRules = new ProbeRules({ ...base, markers });
     const bursts = new BurstSender(channel, tableId);
     this.instruments = { channel, ports, carrier, counters, markers, sender, crossings, probeRules, bursts };
 

@@ -4,6 +4,7 @@ import { flowMod, output, packetOut, Port } from '@linkvet/openflow';
 import type { Action, FlowMod, PacketInSummary } from '@linkvet/openflow';
 import type { Addresses } from '../switch/addresses.ts';
 import { applying, removalOfAll, timeoutSeconds } from '../switch/flow-mods.ts';
+import type { Markers } from '../switch/markers.ts';
 import { ETH_TYPE_TEST, probeCookie } from '../switch/ownership.ts';
 import type { SwitchPort } from '../switch/port.ts';
 import { Signal } from '../switch/signal.ts';
@@ -12,12 +13,14 @@ import { OperationFailed } from '../wire/failure.ts';
 
 const PAYLOAD_OFFSET = 14;
 const REPORTED_BYTES = 128;
+const LONGEST_GRACE_MS = 2_000;
 /** Two VLAN tags, or a frame check sequence, may come or go on an honest link. */
 const SIZE_TOLERANCE_BYTES = 8;
 
 interface Needs {
   tableId: number;
   channel: Pick<Channel, 'send' | 'insist' | 'wire'>;
+  markers: Pick<Markers, 'send'>;
   addresses: Pick<Addresses, 'ofMarkers' | 'isSourceOf'>;
 }
 
@@ -37,6 +40,7 @@ export interface Launch {
   destination: string;
   sizeBytes: number;
   waitMs: number;
+  hops: number;
 }
 
 interface Armed {
@@ -94,8 +98,8 @@ export class ProbeRules {
   }
 
   /** Sends one train. Gives how long it took, or null if it did not return whole in time. */
-  async launch(port: SwitchPort, { probe, destination, sizeBytes, waitMs }: Launch): Promise<number | null> {
-    const { channel } = this.needs;
+  async launch(port: SwitchPort, { probe, destination, sizeBytes, waitMs, hops }: Launch): Promise<number | null> {
+    const { channel, markers } = this.needs;
     const armed = this.armed.get(nameOf(port, probe));
     if (!armed) throw new OperationFailed(`The probe rules at ${port.key} have expired`);
     const frame = Buffer.alloc(sizeBytes);
@@ -107,7 +111,12 @@ export class ProbeRules {
     const train: Armed['trains'][number] = { sizeBytes, sentAt: performance.now() };
     armed.trains.push(train);
     channel.wire.flush();
-    await armed.returned.until(() => train.tookUs !== undefined, waitMs);
+    const hasReturned = (): boolean => train.tookUs !== undefined;
+    if (!(await armed.returned.until(hasReturned, waitMs))) {
+      // A busy software switch takes as long for each hop as for a marker. That is no loss.
+      const markerMs = ((await markers.send())?.tookUs ?? 0) / 1000;
+      await armed.returned.until(hasReturned, Math.min(hops * markerMs, LONGEST_GRACE_MS));
+    }
     return train.tookUs ?? null;
   }
 

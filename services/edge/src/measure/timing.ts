@@ -10,7 +10,7 @@ const FULL_PROBE_BYTES = 1514;
 const SMALL_PROBE_BYTES = 128;
 /** One of each size. */
 const LOST_TRAINS_TO_STOP = 2;
-const RULE_SLACK_MS = 10_000;
+const RULE_SLACK_MS = 20_000;
 
 type Request = Data<'timing.requested'>;
 type Ends = EndAt<'armProbe' | 'launchProbe' | 'timeMarker' | 'disarmProbe' | 'readOtherBytes'>;
@@ -68,7 +68,7 @@ class Run {
   /** Gives whether the train was fast enough without allowing for the control channel, which is otherwise sampled. */
   async train(waitMs: number, enoughUs: number): Promise<boolean> {
     const { probe, sizeBytes, carried, result } = this;
-    const tookUs = await this.near.launchProbe({ probe, destination: this.path[0] ?? '', sizeBytes, waitMs });
+    const tookUs = await this.near.launchProbe({ probe, destination: this.path[0] ?? '', sizeBytes, waitMs, hops: 2 * result.bounces });
     result.trainsUs.push(tookUs);
     if (tookUs === null) this.sizeBytes = sizeBytes === FULL_PROBE_BYTES ? SMALL_PROBE_BYTES : FULL_PROBE_BYTES;
     else
