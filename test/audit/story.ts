@@ -11,7 +11,7 @@ const between = (a: number, b: number): string => linkId(network.toward(a, b), n
 export const CABLES = [between(1, 2), between(2, 3), between(3, 4)] as const;
 /** As fast as a cable, so only `port-flap` catches it. */
 export const FAST_RELAY = linkId(fastA!.port, fastB!.port);
-/** `bidirectional` catches it before any probe or flap. */
+/** `bidirectional` holds it before any probe or flap. */
 export const ONE_WAY_RELAY = linkId(oneWayA!.port, oneWayB!.port);
 export const FLOODED: Port = flooder.port;
 
@@ -29,8 +29,7 @@ export async function playStory(trial: Trial): Promise<void> {
 
   const oneWay = await attacks.relay(oneWayA!, oneWayB!, { oneWay: true });
   await attacks.bounce([oneWayA!, oneWayB!]);
-  await trial.reaches(ONE_WAY_RELAY, 'rejected');
-  await untilBlocked(oneWayB!.port);
+  await trial.reaches(ONE_WAY_RELAY, 'held');
   await oneWay.stop();
 
   const fast = await attacks.splice(fastA!, fastB!);
