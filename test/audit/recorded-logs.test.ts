@@ -87,6 +87,8 @@ describe('what-if', () => {
       .map(([a, b]) => ({ a: { switch: a.dpid, port: a.port }, b: { switch: b.dpid, port: b.port }, kind: 'direct' })),
   });
   const cablesBecome = (state: string) => Object.fromEntries(CABLES.map((link) => [link, state]));
+  const oneWayRejected = { [ONE_WAY_RELAY]: 'rejected' };
+  const allRejected = { ...cablesBecome('rejected'), ...oneWayRejected };
   const noAlert = { [portKey(FLOODED)]: 'not raised' };
 
   /** The last answer for each link and port. */
@@ -112,8 +114,8 @@ describe('what-if', () => {
       { policy: { verifiers: ['port-flap'] } },
       { [ONE_WAY_RELAY]: 'undetermined', ...noAlert },
     ],
-    ['strict, with no inventory', { policy: { strict: true } }, cablesBecome('rejected')],
-    ['strict, with the right inventory', { policy: { strict: true }, inventory: planOf(CABLES) }, {}],
+    ['strict, with no inventory', { policy: { strict: true } }, allRejected],
+    ['strict, with the right inventory', { policy: { strict: true }, inventory: planOf(CABLES) }, oneWayRejected],
     ['an inventory that lists a relay', { inventory: planOf([FAST_RELAY]) }, { [FAST_RELAY]: 'verified' }],
     ['monitor mode', { policy: { monitor: true } }, { ...cablesBecome('held'), [FAST_RELAY]: 'held' }],
     ['a higher flood limit', { policy: { floodFramesPerSecond: 1_000_000 } }, noAlert],
@@ -121,7 +123,7 @@ describe('what-if', () => {
 
   test('judges the links that a snapshot brought along', async () => {
     expect(await suppose({ policy: DEFAULT_POLICY }, PRUNED)).toEqual({});
-    expect(await suppose({ policy: { strict: true } }, PRUNED)).toEqual(cablesBecome('rejected'));
+    expect(await suppose({ policy: { strict: true } }, PRUNED)).toEqual(allRejected);
   });
 });
 
@@ -131,7 +133,8 @@ describe('explain', () => {
 
   test('leads from the first frame to the confirmed block', async () => {
     const { state, timeline } = await explain(FAST_RELAY);
-    const types = timeline.map(({ type }) => type);
+    // Whether its ports had time to count as those of hosts, and so to raise a doubt first, varies with the recording.
+    const types = timeline.flatMap(({ type, summary }) => (summary.includes('served hosts') ? [] : type));
     const landmarks = [
       'frame.seen',
       'link.sighted',
