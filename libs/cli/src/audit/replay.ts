@@ -13,6 +13,7 @@ import { describeReplay, type ReplayReport } from './replay-report.ts';
 import { keyringOf, momentOf, withLog } from './source.ts';
 
 function settingOf(field: keyof Policy): SettingKey {
+  if (field === 'holdFoundInPlace') return 'foundInPlace';
   return field === 'floodFramesPerSecond' ? 'floodRatePerSecond' : field;
 }
 
