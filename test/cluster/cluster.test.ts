@@ -37,6 +37,9 @@ const [odd, even] = [
 ];
 const relays = [network.hostOn(1), network.hostOn(2)] as const;
 const fake = linkId(relays[0].port, relays[1].port);
+/** For the test that needs flaps: the ports of the first relay soon spend their budget. */
+const spares = [network.addHost(1), network.addHost(2)] as const;
+const fakes = [fake, linkId(spares[0].port, spares[1].port)];
 
 let cluster: Cluster;
 let lab: Lab;
@@ -76,7 +79,7 @@ afterEach(async () => {
   for (const { port } of network.hosts) await eventually(async () => expect(await lab.isAdminUp(port)).toBe(true));
   const [replay] = await Promise.all([cluster.cli('replay'), ledger.expectEachRecordedOnce()]);
   expect(await everIn(cluster.database.serviceUrl, 'verified')).toEqual(lab.links());
-  expect((await everIn(cluster.database.serviceUrl, 'rejected')).filter((link) => link !== fake)).toEqual([]);
+  expect((await everIn(cluster.database.serviceUrl, 'rejected')).filter((link) => !fakes.includes(link))).toEqual([]);
   expect(replay.differences).toEqual([]);
   expect(
     [...cluster.replicas].filter(({ child }) => child.exitCode !== null).map(({ output }) => output.stderr),
@@ -165,16 +168,19 @@ it('survives kill -9 of the api', async () => {
 
 it('survives kill -9 of an edge in the middle of a flap', async () => {
   const [doomed, heir] = [cluster.of('edge')[0]!, await cluster.add('edge')];
-  await eventually(async () => expect(await lab.isAdminUp(relays[0].port)).toBe(false));
+  const relay = await lab.attacks.splice(...spares, { durationMs: 900_000 });
+  await lab.attacks.bounce(spares);
+  await eventually(async () => expect(await lab.isAdminUp(spares[0].port)).toBe(false));
   await cluster.remove(doomed, 'SIGKILL');
   await lab.connect(heir.address, { switches: odd });
-  const relayFlaps = () => lab.timesShut(relays[0].port) + lab.timesShut(relays[1].port);
+  const relayFlaps = () => lab.timesShut(spares[0].port) + lab.timesShut(spares[1].port);
   const flaps = relayFlaps();
   const connected = () =>
     eventually(async () => expect((await scrape(heir.metrics)).linkvet_connected_switches).toBe(3));
   // The dead edge had reserved the far port, which the other edge must let go.
   const flappedAgain = eventually(() => expect(relayFlaps()).toBeGreaterThan(flaps), 3 * RESUMES_WITHIN_MS);
   const [resumedMs] = await Promise.all([recover('kill -9 edge', connected), flappedAgain]);
+  await relay.stop();
   expect(resumedMs).toBeLessThan(RESUMES_WITHIN_MS);
 });
 
