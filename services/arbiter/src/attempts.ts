@@ -38,56 +38,60 @@ function announce(linkCase: LinkCase, change: Partial<Decision>, context: Contex
 }
 
 /** The sighting is itself the verdict of `hmac`. */
+function authenticity({ epoch, ageMs }: Data<'link.sighted'>): Verdict {
+  const message = 'A fresh, authentic frame crossed';
+  return { verifier: 'hmac', outcome: 'pass', code: 'authentic', message, blame: [], numbers: { epoch, ageMs } };
+}
+
+type Inheritance = Pick<Decision, 'basis' | 'carrierKept' | 'provenance' | 'flapped'>;
+
+/** What an attempt takes over from the link's last decision. */
+function inherit(provenance: Provenance, last: Decision | undefined): Inheritance {
+  const isKnown = provenance !== 'new' && provenance !== 'found-in-place';
+  const basis = provenance === 'approved' ? 'operator' : null;
+  if (!last || !isKnown) return { basis, carrierKept: false, provenance, flapped: false };
+  const flapped = last.flapped ?? false;
+  if (!last.carrierKept) return { basis, carrierKept: false, provenance, flapped };
+  // Nothing has happened to a link that lost only its switch's connection, so it keeps its case.
+  const kept = provenance === 'returning' && last.provenance !== 'listed' ? last.provenance : undefined;
+  return { basis: basis ?? last.basis, carrierKept: true, provenance: kept ?? provenance, flapped };
+}
+
 export function openAttempt(
   earlier: LinkCase | undefined,
   sighting: Data<'link.sighted'>,
   context: Context,
 ): Step<LinkCase> {
   const { key: link, fabric, cause } = context;
-  const { epoch, ageMs, entered } = sighting;
-  const authentic: Verdict = {
-    verifier: 'hmac',
-    outcome: 'pass',
-    code: 'authentic',
-    message: 'A fresh, authentic frame crossed',
-    blame: [],
-    numbers: { epoch, ageMs },
-  };
-  const provenance = provenanceOf(link, sighting.issuedAt ?? cause.at - ageMs, fabric);
-  const before = provenance === 'new' || provenance === 'found-in-place' ? undefined : earlier?.decision;
-  const carrierKept = before?.carrierKept ?? false;
-  const { wasVerified = false, rejections = 0, doubts = [] } = earlier ?? {};
+  const sentAt = sighting.issuedAt ?? cause.at - sighting.ageMs;
+  const { basis, carrierKept, provenance, flapped } = inherit(provenanceOf(link, sentAt, fabric), earlier?.decision);
   const decision: Decision = {
     link,
     attempt: cause.trace,
     state: 'pending',
     code: carrierKept ? 'reconnected' : 'sighted',
     message: carrierKept ? 'Its switch is back, and it kept its carrier' : 'Checks are running',
-    basis: provenance === 'approved' ? 'operator' : carrierKept ? (before?.basis ?? null) : null,
+    basis,
     openedAt: cause.at,
-    entered,
+    entered: sighting.entered,
     required: [],
-    verdicts: [authentic],
+    verdicts: [authenticity(sighting)],
     reasons: [],
     carrierKept,
-    // Nothing has happened to a link that lost only its switch's connection, so it keeps its case.
-    provenance:
-      (carrierKept && provenance === 'returning' && before?.provenance !== 'listed' && before?.provenance) ||
-      provenance,
-    flapped: before?.flapped ?? false,
+    provenance,
+    flapped,
     rulesVersion: RULES_VERSION,
   };
-  const [marks, listing] = [markEnds(link, fabric), fabric.inventory.listing(link).status];
   const linkCase = {
     decision,
-    marks,
-    listing,
-    wasVerified,
-    rejections,
+    marks: markEnds(link, fabric),
+    listing: fabric.inventory.listing(link).status,
+    wasVerified: earlier?.wasVerified ?? false,
+    rejections: earlier?.rejections ?? 0,
     holds: 0,
     reopened: false,
     accused: [],
-    doubts,
+    doubts: earlier?.doubts ?? [],
   };
   return announce(linkCase, { required: requiredFor(linkCase, context) }, context);
 }

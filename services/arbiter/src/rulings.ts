@@ -33,9 +33,13 @@ export function hold(linkCase: LinkCase, reasons: Reason[], { cause }: Context):
   return publish({ ...linkCase, holds: linkCase.holds + 1 }, { state: 'held', ...summarise(reasons) }, retryAt);
 }
 
+function basisOf({ decision, listing }: LinkCase): Decision['basis'] {
+  if (decision.basis === 'operator') return 'operator';
+  return listing === 'listed' ? 'inventory' : 'checks';
+}
+
 function verify(linkCase: LinkCase): Step<LinkCase> {
-  const { basis: earlier, required } = linkCase.decision;
-  const basis = earlier === 'operator' ? earlier : linkCase.listing === 'listed' ? 'inventory' : 'checks';
+  const { required } = linkCase.decision;
   return publish(
     { ...linkCase, wasVerified: true, rejections: 0, holds: 0, doubts: [] },
     {
@@ -43,7 +47,7 @@ function verify(linkCase: LinkCase): Step<LinkCase> {
       code: 'checks-passed',
       message: `Passed ${required.join(', ')}`,
       reasons: [],
-      basis,
+      basis: basisOf(linkCase),
       carrierKept: true,
       flapped: linkCase.decision.flapped || verdictOf(linkCase.decision, 'port-flap')?.outcome === 'pass',
       flapAsked: undefined,
@@ -93,6 +97,10 @@ function warnings(link: string, { verifier, code, message, blame }: Verdict): Dr
   return (blame.length > 0 ? blame : endsOf(link)).map((port) => alert(verifier, port, { code, message, link }));
 }
 
+function isDoubt({ outcome, blame }: Verdict): boolean {
+  return outcome === 'inconclusive' && blame.length > 0;
+}
+
 /** Something speaks against the link that a fault could also explain. It is held, with one alert and no block. */
 function doubt(before: LinkCase, verdict: Verdict, context: Context): Step<LinkCase> {
   const { verifier, code } = verdict;
@@ -108,30 +116,32 @@ function doubt(before: LinkCase, verdict: Verdict, context: Context): Step<LinkC
   return { state: step.state, events: [...(step.events ?? []), ...(isNews ? warnings(context.key, verdict) : [])] };
 }
 
+/** Only a failure outweighs the inventory, and nothing outweighs an operator. */
+function isOverruled(verdict: Verdict, decision: Decision, { fabric }: Context): boolean {
+  if (decision.state !== 'verified') return false;
+  if (verdict.outcome === 'fail') return decision.basis === 'operator';
+  return isDoubt(verdict) && !restsOnChecks(decision, fabric);
+}
+
+/** What held the link has cleared, and the checks that waited for that now run. */
+function resume(linkCase: LinkCase, { cause }: Context): Step<LinkCase> {
+  const change: Partial<Decision> = { state: 'pending', code: 'sighted', message: 'Checks are running', reasons: [] };
+  return publish(linkCase, change, cause.at + VERDICT_DEADLINE_MS);
+}
+
 export function hear(linkCase: LinkCase, issued: Verdict, context: Context): Step<LinkCase> {
   const { decision } = linkCase;
-  const { key, fabric, cause } = context;
   const verdict = softened(issued, linkCase);
-  const isDoubt = verdict.outcome === 'inconclusive' && verdict.blame.length > 0;
   // The operator knew of the inventory when approving. Anything else is news, but does not overrule them.
   if (decision.basis === 'operator' && verdict.verifier === 'known-links') return { state: linkCase };
-  const isOverruled =
-    verdict.outcome === 'fail' ? decision.basis === 'operator' : isDoubt && !restsOnChecks(decision, fabric);
-  if (decision.state === 'verified' && isOverruled) return { state: linkCase, events: warnings(key, verdict) };
+  if (isOverruled(verdict, decision, context)) return { state: linkCase, events: warnings(context.key, verdict) };
+  if (isDoubt(verdict)) return doubt(linkCase, verdict, context);
 
-  if (isDoubt) return doubt(linkCase, verdict, context);
   const heard = withVerdict(linkCase, verdict);
   if (verdict.outcome === 'fail') return reject(heard, [verdict], context);
   if (decision.state === 'verified' || !decision.required.includes(verdict.verifier)) return { state: heard };
   const ruled = rule(heard, context);
   const earlier = verdictOf(decision, verdict.verifier);
-  // What held the link has cleared, and the checks that waited for that now run.
   const hasCleared = decision.state === 'held' && earlier && !isSatisfied(earlier) && !ruled.events;
-  const resumed = {
-    state: 'pending',
-    code: 'sighted',
-    message: 'Checks are running',
-    reasons: [],
-  } satisfies Partial<Decision>;
-  return hasCleared ? publish(heard, resumed, cause.at + VERDICT_DEADLINE_MS) : ruled;
+  return hasCleared ? resume(heard, context) : ruled;
 }

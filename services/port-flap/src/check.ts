@@ -58,32 +58,34 @@ function ask(check: Check, type: 'flap' | 'traffic', event: Draft, { cause }: Co
   return { check: { ...check, asked: { type, ticket: cause.id }, dueAt: cause.at + forMs + ANSWER_TIMEOUT_MS }, event };
 }
 
+function hasDeadCounters({ link }: LinkRecord, { fabric }: Context): boolean {
+  return abilitiesAt(link, fabric).some((each) => each?.counters === 'absent' || each?.counters === 'still');
+}
+
 /** A link found in place may have people depending on it. Undefined once it is known to be idle. */
 function spareIfInUse(check: Check, link: LinkRecord, context: Context): Move | undefined {
   const { fabric, cause } = context;
   const { packetsPerSecond, evidence, failures } = check;
-  if (link.provenance !== 'found-in-place' || link.flapAsked || evidence.next || packetsPerSecond === 0)
-    return undefined;
+  const mayBeInUse = link.provenance === 'found-in-place' && !evidence.next && packetsPerSecond !== 0;
+  if (!mayBeInUse || link.flapAsked) return undefined;
   if (packetsPerSecond !== undefined) {
-    const finding = withoutFlap(
-      link,
-      'in-use',
-      `The link was found in place, carrying ${packetsPerSecond} packets a second`,
-      fabric,
-    );
-    return say(check, link, { ...finding, numbers: { packetsPerSecond } });
+    const why = `The link was found in place, carrying ${packetsPerSecond} packets a second`;
+    return say(check, link, { ...withoutFlap(link, { code: 'in-use', why }, fabric), numbers: { packetsPerSecond } });
   }
-  const isUncounted = abilitiesAt(link.link, fabric).some(
-    (each) => each?.counters === 'absent' || each?.counters === 'still',
-  );
-  if (isUncounted && failures > 0)
-    return say(
-      check,
-      link,
-      withoutFlap(link, 'use-unknown', 'A switch has no working counters to show whether the link is in use', fabric),
-    );
+  if (failures > 0 && hasDeadCounters(link, context)) {
+    const why = 'A switch has no working counters to show whether the link is in use';
+    return say(check, link, withoutFlap(link, { code: 'use-unknown', why }, fabric));
+  }
   if (failures >= MAX_FAILURES) return undefined;
   return ask(check, 'traffic', { type: 'traffic.requested', data: { ...commandFor(link, cause), ...SAMPLE } }, context);
+}
+
+function noEndToShut({ ignored }: Evidence, link: LinkRecord, { fabric }: Context): Finding {
+  const code = 'cannot-flap';
+  if (ignored === 0)
+    return withoutFlap(link, { code, why: 'Neither port can be shut, as on a tunnel or a patch port' }, fabric);
+  const message = `One end ignored a flap, and the other cannot be shut. It may be a tunnel or a relay. If you know it: linkvet approve ${link.link}`;
+  return { outcome: 'inconclusive', code, message, blame: endsOf(link.link) };
 }
 
 function flap(check: Check, link: LinkRecord, mayFlap: boolean, context: Context): Move {
@@ -92,16 +94,7 @@ function flap(check: Check, link: LinkRecord, mayFlap: boolean, context: Context
   const [one, other] = (evidence.next ? [evidence.next] : endsOf(link.link)).filter(
     (end) => canBeShut(end, fabric) && !unshuttable.some((port) => samePort(port, end)),
   );
-  if (!one && evidence.ignored > 0) {
-    const message = `One end ignored a flap, and the other cannot be shut. It may be a tunnel or a relay. If you know it: linkvet approve ${link.link}`;
-    return say(check, link, { outcome: 'inconclusive', code: 'cannot-flap', message, blame: endsOf(link.link) });
-  }
-  if (!one)
-    return say(
-      check,
-      link,
-      withoutFlap(link, 'cannot-flap', 'Neither port can be shut, as on a tunnel or a patch port', fabric),
-    );
+  if (!one) return say(check, link, noEndToShut(evidence, link, context));
   const refusal = objection(link, fabric, cause.at);
   if (refusal) return say(check, link, refusal);
   if (!mayFlap) return { check };

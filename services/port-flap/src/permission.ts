@@ -17,16 +17,15 @@ export function exemption({ link, state, provenance, flapAsked }: LinkRecord, fa
 /** A new link needs its flap. Any other does without, unless the operator has chosen to hold those found in place. */
 export function withoutFlap(
   { link, provenance }: LinkRecord,
-  code: string,
-  cause: string,
+  { code, why }: { code: string; why: string },
   { policy }: FabricView,
 ): Finding {
-  if (provenance !== 'new' && !(provenance === 'found-in-place' && policy.holdFoundInPlace))
-    return { outcome: 'skipped', code, message: `${cause}, so it was not flapped` };
+  const needsFlap = provenance === 'new' || (provenance === 'found-in-place' && policy.holdFoundInPlace);
+  if (!needsFlap) return { outcome: 'skipped', code, message: `${why}, so it was not flapped` };
   return {
     outcome: 'inconclusive',
     code,
-    message: `${cause}, so no flap can prove it. If you know it: linkvet approve ${link}`,
+    message: `${why}, so no flap can prove it. If you know it: linkvet approve ${link}`,
   };
 }
 
