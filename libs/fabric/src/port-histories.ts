@@ -90,7 +90,12 @@ export class PortHistories {
       ...record,
       history: this.of({ dpid, port: record.port }),
     }));
-    const [byNumber, byName] = [new Map(earlier.map((each) => [each.port, each])), uniquelyNamed(earlier)];
+    const byNumber = new Map(earlier.map((each) => [each.port, each]));
+    // A renumbered port leaves a record of the same name behind, which must not hide it.
+    const byName = new Map([
+      ...uniquelyNamed(earlier),
+      ...uniquelyNamed(earlier.filter(({ status }) => status !== 'gone')),
+    ]);
     const present = uniquelyNamed(ports);
     for (const { port, name, status } of ports) {
       const numbered = byNumber.get(port);

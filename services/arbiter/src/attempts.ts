@@ -1,4 +1,4 @@
-import { COMMAND_LIFETIME_MS, isSatisfied, RULES_VERSION, type Context, type Step } from '@linkvet/decider';
+import { COMMAND_LIFETIME_MS, isSatisfied, RULES_VERSION, verdictOf, type Context, type Step } from '@linkvet/decider';
 import {
   deriveId,
   otherEnd,
@@ -9,6 +9,7 @@ import {
   type Verdict,
   type Verifier,
 } from '@linkvet/events';
+import { awaitsReturn } from '@linkvet/fabric';
 import { markEnds, MEMORY_MS, publish, type Decision, type LinkCase } from './link-case.ts';
 import { requiredVerifiers, weigh } from './policy.ts';
 import { provenanceOf } from './provenance.ts';
@@ -100,6 +101,15 @@ function nextAttempt({ key, cause }: Context): Pick<Decision, 'attempt' | 'opene
   return { attempt: deriveId(`${cause.id} ${key}`), openedAt: cause.at, flapAsked: undefined };
 }
 
+function withFlap(required: Verifier[]): Verifier[] {
+  return [...new Set<Verifier>([...required, 'port-flap'])];
+}
+
+/** An operator asked for a flap that is still waiting for its turn, or for the link to come back. */
+function isFlapOwed(decision: Decision): boolean {
+  return decision.flapAsked === true && (!verdictOf(decision, 'port-flap') || awaitsReturn(decision));
+}
+
 /** Asks again for what a pending or held link still lacks. What it has passed, it keeps. */
 export function retry(linkCase: LinkCase, context: Context): Step<LinkCase> {
   const verdicts = linkCase.decision.verdicts.filter(
@@ -107,7 +117,10 @@ export function retry(linkCase: LinkCase, context: Context): Step<LinkCase> {
   );
   const provenance = presentProvenance(linkCase, context);
   const required = requiredFor({ ...linkCase, decision: { ...linkCase.decision, provenance } }, context);
-  return announce(linkCase, { ...nextAttempt(context), provenance, required, verdicts }, context);
+  const change = { ...nextAttempt(context), provenance, required, verdicts };
+  if (!isFlapOwed(linkCase.decision) || !runsUnder(context.fabric.policy, 'port-flap'))
+    return announce(linkCase, change, context);
+  return announce(linkCase, { ...change, required: withFlap(required), flapAsked: true }, context);
 }
 
 /** Checks a verified link again while it stays in service. It is not flapped, so `correlation` stands in. */
@@ -130,7 +143,7 @@ export function recheckInService(linkCase: LinkCase, message: string, context: C
 /** Takes a link out of service for one flap. What else it has passed, it keeps. */
 export function proveByFlap(linkCase: LinkCase, message: string, context: Context): Step<LinkCase> {
   const { decision } = linkCase;
-  const required = [...new Set<Verifier>([...decision.required, 'port-flap'])];
+  const required = withFlap(decision.required);
   const verdicts = decision.verdicts.filter((verdict) => isSatisfied(verdict) && verdict.verifier !== 'port-flap');
   const change = { ...nextAttempt(context), flapAsked: true, code: 'recheck', message, required, verdicts };
   return announce({ ...linkCase, holds: 0 }, { ...change, state: 'pending', reasons: [], carrierKept: false }, context);

@@ -72,7 +72,9 @@ export function publish(
   wakeAt: number | null,
   ...more: Draft[]
 ): Step<LinkCase> {
-  const decision = { ...linkCase.decision, ...change, rulesVersion: RULES_VERSION };
+  // A snapshot drops keys that are undefined, so the optional ones are put in a fixed order.
+  const { provenance, flapped, flapAsked, ...always } = { ...linkCase.decision, ...change };
+  const decision = { ...always, rulesVersion: RULES_VERSION, provenance, flapped, flapAsked };
   return { state: { ...linkCase, decision, wakeAt }, events: [{ type: 'link.decided', data: decision }, ...more] };
 }
 

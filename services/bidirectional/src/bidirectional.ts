@@ -8,6 +8,8 @@ import { explainMiss, lateness, LATE_MS } from './misses.ts';
 const SILENT_ROUNDS = 3;
 const MAX_ROUNDS = 6;
 const ANSWER_TIMEOUT_MS = COMMAND_LIFETIME_MS + 5_000;
+/** How long a sighting waits for the arbiter, which opens no attempt for a port with too many claims. */
+const UNRECORDED_MS = 60_000;
 
 interface Directions {
   /** When a frame last entered each end, by `portKey`. */
@@ -48,6 +50,7 @@ function judgeTwoWay(link: LinkRecord, { links }: FabricView): Finding {
 
 function advance(known: Directions, { key, fabric, cause }: Context): Step<Directions> {
   const link = fabric.links.get(key);
+  if (!link) return { state: { ...known, wakeAt: cause.at + UNRECORDED_MS } };
   if (!isOpen(link)) return { state: { ...known, wakeAt: null } };
   const state =
     known.attempt === link.attempt ? known : { ...UNSEEN, enteredAt: known.enteredAt, attempt: link.attempt };
@@ -116,5 +119,5 @@ export const bidirectional: Decider<Directions> = {
     'crossing.missed': { keys: byLink, decide: missed },
     'link.forgotten': forget,
   },
-  wake: advance,
+  wake: (state, context) => (context.fabric.links.get(context.key) ? advance(state, context) : { state: undefined }),
 };

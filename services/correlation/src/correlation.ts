@@ -90,7 +90,7 @@ function observe(state: Study | undefined, { data }: { data: Data<'bursts.observ
   }
 
   const { even, counted, closest } = findEchoes(data);
-  if (!even) return run({ ...state, settleStep: Math.min(state.settleStep + 1, 1) }, link, context);
+  if (!even) return run({ ...state, settleStep: Math.max(state.settleStep, 1) }, link, context);
   const far = otherEnd(link.link, state.from);
   const numbers = { rho: Math.round((closest?.rho ?? 0) * 100) / 100, threshold: THRESHOLD, samples: data.sent.length };
   if (closest && closest.rho > THRESHOLD) {

@@ -27,9 +27,10 @@ function isOut({ asked, evidence: { isDark, flappedAt } }: Check, now: number): 
   return asked?.type === 'flap' || (isDark && now < (flappedAt ?? 0) + LONGEST_RETURN_MS);
 }
 
-function isWorthKeeping(link: LinkId, { asked, evidence }: Check, { fabric, cause }: Context): boolean {
+function isWorthKeeping(link: LinkId, check: Check, { fabric, cause }: Context): boolean {
+  const { asked, evidence } = check;
   const state = fabric.links.get(link)?.state;
-  if (asked || state === 'pending' || state === 'held') return true;
+  if (asked || isOut(check, cause.at) || state === 'pending' || state === 'held') return true;
   return state !== 'verified' && state !== 'rejected' && cause.at < (evidence.flappedAt ?? -Infinity) + MEMORY_MS;
 }
 
