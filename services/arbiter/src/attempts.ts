@@ -172,7 +172,11 @@ export function timeUp(linkCase: LinkCase, context: Context): Step<LinkCase> {
   const absent = weigh(required, verdicts).missing;
   return hold(
     linkCase,
-    absent.map((verifier) => ({ verifier, code: 'no-verdict', message: 'The verifier has not answered' })),
+    absent.map((verifier) => ({
+      verifier,
+      code: 'no-verdict',
+      message: 'The verifier has not answered. It may be stopped, or have other links to check first',
+    })),
     context,
   );
 }

@@ -63,7 +63,7 @@ function lostRaceForPort({ decision }: LinkCase, { key, fabric }: Context): Verd
     .map((end) => fabric.links.holder(end))
     .find((holder) => holder && holder !== key);
   if (!winner) return undefined;
-  const message = `One of its ports already has the link ${winner}`;
+  const message = `One of its ports already has the link ${winner}. It may be a hub or legacy switch that joins several ports, or a relay`;
   return { verifier: 'bidirectional', outcome: 'fail', code: 'port-taken', message, blame: [], numbers: {} };
 }
 

@@ -44,7 +44,7 @@ function conclude(state: Directions, link: LinkRecord, finding: Finding): Step<D
 function judgeTwoWay(link: LinkRecord, { links }: FabricView): Finding {
   const taken = endsOf(link.link).find((end) => (links.holder(end) ?? link.link) !== link.link);
   if (!taken) return { outcome: 'pass', code: 'both-ways', message: 'Frames cross in both directions' };
-  const message = `Port ${portKey(taken)} already has the link ${links.holder(taken)}`;
+  const message = `Port ${portKey(taken)} already has the link ${links.holder(taken)}. It may be a hub or legacy switch that joins several ports, or a relay`;
   return { outcome: 'fail', code: 'port-taken', message, blame: entryPorts(link) };
 }
 
@@ -65,7 +65,7 @@ function advance(known: Directions, { key, fabric, cause }: Context): Step<Direc
     return conclude(state, link, {
       outcome: 'inconclusive',
       code: 'no-answer',
-      message: 'No edge answered the request for a frame',
+      message: 'No edge answered the request for a frame. It may be restarting or overloaded',
     });
 
   const [from, ticket] = [otherEnd(key, unreached), cause.id];

@@ -12,7 +12,7 @@ export const flood: Decider = {
         const limit = fabric.policy.floodFramesPerSecond;
         const excess = received - expected;
         if (excess / Math.max(roundMs / 1000, 1) < limit) return { state };
-        const message = `${excess} unexpected discovery frames entered here within ${Math.max(Math.ceil(roundMs), 1)} ms; the limit is ${limit} a second`;
+        const message = `${excess} unexpected discovery frames entered here within ${Math.max(Math.ceil(roundMs), 1)} ms; the limit is ${limit} a second. It may be a loop or a faulty agent behind the port, or an attack`;
         return { state, events: [alert('flood', entered, { code: 'lldp-flood', message, offence: 'flood' })] };
       },
     },

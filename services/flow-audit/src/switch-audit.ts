@@ -34,11 +34,11 @@ function read(state: Watch, { key: dpid, cause }: Context): Step<Watch> {
 function assess(flows: Pick<Data<'flows.seen'>, 'rules' | 'trouble'>, removals: number): Audit {
   const diverting = flows.rules.find(divertsDiscovery);
   if (diverting) {
-    const message = `A rule forwards discovery frames past linkvet: ${describeRule(diverting)}`;
+    const message = `A rule forwards discovery frames past linkvet: ${describeRule(diverting)}. It may be a controller's own catch-all rule, or a relay`;
     return { outcome: 'suspect', code: 'diverting-rule', message };
   }
   if (removals >= REMOVALS_TO_CONVICT) {
-    const message = `The rules of linkvet were deleted ${removals} times in ${REMOVAL_MEMORY_MS / 1000} s`;
+    const message = `The rules of linkvet were deleted ${removals} times in ${REMOVAL_MEMORY_MS / 1000} s. Another controller may be wiping rules that it does not know`;
     return { outcome: 'suspect', code: 'rules-vanishing', message };
   }
   if (flows.trouble) return { outcome: 'unknown', code: 'cannot-read', message: flows.trouble };

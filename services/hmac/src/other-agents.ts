@@ -23,7 +23,7 @@ function isUnaccountedFor(claim: DialectClaim, entered: Port, { switches, links 
 }
 
 function injection(state: Entry, entered: Port, claim: DialectClaim): Step<Entry> {
-  const message = `A frame in the dialect of ${claim.controller} entered here, claiming a link to ${portKey(claim)} that does not exist`;
+  const message = `A frame in the dialect of ${claim.controller} entered here, claiming a link to ${portKey(claim)} that does not exist. It may be a mirror, a bridge that passes LLDP on, or a forgery`;
   return {
     state: { neighbour: state.neighbour },
     events: [alert('hmac', entered, { code: 'injected-frame', message, offence: 'forgery' })],

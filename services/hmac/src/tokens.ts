@@ -68,7 +68,9 @@ function refuseStale(
   // On a port with a two-way link, a stale frame is a duplicate or a straggler, and could gain nothing.
   if (!isPersistent(here) || fabric.links.holder(entered)) return { state, events };
   const isRepeated = isPersistent(here.filter((refusal) => refusal.serial === serial));
-  const cause = isRepeated ? 'The same one came again and again' : STALE_CAUSES[code];
+  const cause = isRepeated
+    ? 'The same one came again and again, from a host or from a loop behind the port'
+    : STALE_CAUSES[code];
   const message = `${here.length} discovery frames with ${code} tokens entered here. ${cause}`;
   const offence = isRepeated ? 'forgery' : null;
   return { state, events: [...events, alert('hmac', entered, { code: `token-${code}`, message, offence })] };
@@ -84,7 +86,9 @@ function refuseAltered(origin: Origin, seen: Seen, { fabric: { switches } }: Con
   const isProven =
     packetIn === 'whole' &&
     !switches.all().some(({ connected, abilities }) => connected && abilities?.packetIn === 'spoiled');
-  const cause = isProven ? 'This switch passes frames on unchanged' : 'A switch may be spoiling them';
+  const cause = isProven
+    ? 'This switch passes frames on unchanged, so a host forges them or equipment behind the port rewrites them'
+    : 'A switch may be spoiling them';
   const message = `${here.length} discovery frames entered here with tokens that were altered or made up. ${cause}`;
   const offence = isProven ? 'forgery' : null;
   return { state, events: [...events, alert('hmac', entered, { code: 'token-altered', message, offence })] };

@@ -7,12 +7,17 @@ export function consultInventory(link: LinkRecord, { inventory, policy }: Fabric
   const listing = inventory.listing(link.link);
   if (listing.status === 'listed') return { outcome: 'pass', code: 'listed', message: 'The inventory lists this link' };
   if (listing.status === 'contradicted') {
-    const message = `The inventory cables ${portKey(listing.port)} to ${portKey(listing.plannedPeer)}`;
+    const message = `The inventory cables ${portKey(listing.port)} to ${portKey(listing.plannedPeer)}. A cable may be in the wrong port, or the inventory out of date`;
     return { outcome: 'fail', code: 'miscabled', message, blame: entryPorts(link) };
   }
   const message = 'The inventory does not list this link';
   return policy.strict
-    ? { outcome: 'fail', code: 'not-in-inventory', message, blame: entryPorts(link) }
+    ? {
+        outcome: 'fail',
+        code: 'not-in-inventory',
+        message: `${message}. It may be a cable that has yet to be added`,
+        blame: entryPorts(link),
+      }
     : { outcome: 'skipped', code: 'unlisted', message };
 }
 

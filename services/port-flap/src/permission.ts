@@ -45,7 +45,7 @@ export function objection({ link, flapAsked }: LinkRecord, fabric: FabricView, n
     return {
       outcome,
       code: 'protected-port',
-      message: `Port ${portKey(taken)} belongs to another link, and is never flapped`,
+      message: `Port ${portKey(taken)} belongs to another link, and is never flapped. A cable may have been moved`,
     };
   if (policy.monitor)
     return { outcome, code: 'monitor', message: 'The link needs a flap, and monitor mode shuts no port' };
