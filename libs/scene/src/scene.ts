@@ -11,6 +11,7 @@ import {
   stamp,
 } from '@linkvet/events';
 import type {
+  Abilities,
   Data,
   Draft,
   Event,
@@ -28,6 +29,20 @@ import { expect } from 'vitest';
 
 export const dpid = (number: number) => number.toString(16).padStart(16, '0');
 export const port = (switchNumber: number, number: number): Port => ({ dpid: dpid(switchNumber), port: number });
+
+const ABLE: Abilities = {
+  table: 0,
+  actions: { setField: true, inPort: true, decTtl: true },
+  packetOut: 'accepted',
+  packetIn: 'whole',
+  delayUs: 3_000,
+  jitterUs: 0,
+  loss: 0,
+  counters: 'counting',
+  counterLagMs: 0,
+  portMod: 'accepted',
+  ports: [],
+};
 
 const copy = <Value>(value: Value): Value => JSON.parse(JSON.stringify(value));
 const failed = (_decider: unknown, _event: unknown, error: unknown) => {
@@ -112,9 +127,10 @@ export class Scene {
     for (const { type, data } of drafts) this.emit(type, data);
   }
 
-  connect(number: number, name: string | null = null): void {
+  /** `firstPort` is the number that the interface swp1 now has. */
+  connect(number: number, name: string | null = null, firstPort = 1): void {
     const ports = Array.from({ length: 24 }, (_, index) => ({
-      port: index + 1,
+      port: index + firstPort,
       name: `swp${index + 1}`,
       mac: '',
       status: 'up' as const,
@@ -140,6 +156,35 @@ export class Scene {
 
   setPort(changed: Port, status: PortStatus): void {
     this.emit('port.changed', { ...changed, name: `swp${changed.port}`, mac: '', status });
+  }
+
+  /** The port loses carrier and gets it back. */
+  replug(changed: Port): void {
+    this.setPort(changed, 'no-carrier');
+    this.wait(1);
+    this.setPort(changed, 'up');
+  }
+
+  /** Frames leave these ports for `forMs` and reach no switch. A link that joins two of them afterwards is new. */
+  leaveUnanswered(ports: Port[], forMs = 0): void {
+    const since = this.now;
+    this.wait(forMs);
+    for (const { dpid, port } of ports) this.emit('ports.unanswered', { dpid, ports: [port], since, until: this.now });
+    this.wait(10);
+  }
+
+  /** The switch is found able to do everything, except as `limits` says. */
+  learn(number: number, limits: Partial<Abilities> = {}): void {
+    this.emit('abilities.learned', { dpid: dpid(number), ...ABLE, ...limits });
+  }
+
+  act(action: Data<'operator.acted'>['action'], link: string, more: { flap?: boolean } = {}): void {
+    this.emit('operator.acted', { action, link, actor: 'ops', note: null, ...more });
+  }
+
+  /** The keys for which a decider holds a state. */
+  keysHeldBy({ name, service }: AnyDecider): string[] {
+    return this.engine.save(service).flatMap(({ decider, key }) => (decider === name ? key : []));
   }
 
   /** A frame from `from` entered at `entered`. Gives the link. */
