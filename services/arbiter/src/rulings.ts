@@ -58,7 +58,8 @@ function verify(linkCase: LinkCase): Step<LinkCase> {
 
 /** Two links can be seen both ways on one port at once. The first in the log has it. */
 function lostRaceForPort({ decision }: LinkCase, { key, fabric }: Context): Verdict | undefined {
-  if (!decision.required.includes('bidirectional')) return undefined;
+  const isTwoWay = decision.required.includes('bidirectional') && isSatisfied(verdictOf(decision, 'bidirectional'));
+  if (!isTwoWay) return undefined;
   const winner = endsOf(key)
     .map((end) => fabric.links.holder(end))
     .find((holder) => holder && holder !== key);

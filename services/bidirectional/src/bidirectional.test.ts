@@ -1,5 +1,5 @@
 import { arbiter } from '@linkvet/arbiter';
-import { linkId } from '@linkvet/events';
+import { linkId, type Data } from '@linkvet/events';
 import { port, Scene } from '@linkvet/scene';
 import { describe, expect, it } from 'vitest';
 import { bidirectional } from './index.ts';
@@ -8,11 +8,11 @@ const [a, b, host] = [port(1, 1), port(2, 1), port(3, 9)];
 const link = linkId(a, b);
 const start = () => new Scene([arbiter, bidirectional], { verifiers: ['bidirectional'] });
 
-function miss(scene: Scene, times: number, { returned = true, trouble = null as string | null } = {}) {
+function miss(scene: Scene, times: number, how: Partial<Data<'crossing.missed'>> = {}) {
   for (let count = 0; count < times; count++) {
     if (count > 0) scene.wait(2_000);
     const { link, ticket, from } = scene.last('crossing.requested');
-    scene.emit('crossing.missed', { link, ticket, from, sent: 5, trouble, returned });
+    scene.emit('crossing.missed', { link, ticket, from, sent: 5, trouble: null, returned: true, ...how });
   }
 }
 
@@ -34,15 +34,19 @@ describe('bidirectional', () => {
     expect(scene.stateOf(link)).toBe('verified');
   });
 
-  it('rejects a link that stays one-way, and blames only where frames enter', () => {
+  it('holds a link that stays one-way, names only where frames enter, and lets the next frame clear it', () => {
     const scene = start();
     scene.sight(a, b);
     miss(scene, 3);
-    expect(scene.verdictOn(link, 'bidirectional')).toMatchObject({ outcome: 'fail', code: 'one-way', blame: [b] });
+    expect(scene.verdictOn(link, 'bidirectional')).toMatchObject({ code: 'one-way', blame: [b] });
+    expect(scene.stateOf(link)).toBe('held');
+    expect(scene.all('alert.raised')).toMatchObject([{ ...b, offence: null }]);
+    scene.sight(b, a);
+    expect(scene.stateOf(link)).toBe('verified');
   });
 
   it.each([
-    ['vanished', { returned: false }],
+    ['not-forwarding', { cause: 'Spanning tree holds the port' }],
     ['cannot-send', { trouble: 'Port is blocked' }],
   ])('accuses no one when %s', (code, how) => {
     const scene = start();
@@ -52,12 +56,55 @@ describe('bidirectional', () => {
     expect(scene.all('alert.raised')).toEqual([]);
   });
 
-  it('keeps the incumbent, and never blames the port that a frame names', () => {
+  it('holds a link that has gone quiet both ways', () => {
+    const scene = start();
+    scene.sight(a, b);
+    miss(scene, 3, { returned: false });
+    expect(scene.last('link.decided')).toMatchObject({ state: 'held', code: 'vanished' });
+    expect(scene.all('alert.raised')).toMatchObject([{ ...b, offence: null }]);
+  });
+
+  it('holds a link whose frames come late, until one is on time', () => {
+    const scene = start();
+    scene.sight(a, b);
+    miss(scene, 1);
+    scene.emit('link.sighted', { link, entered: a, epoch: 0, ageMs: 3_000 });
+    expect(scene.last('link.decided')).toMatchObject({ state: 'held', code: 'frames-late' });
+    scene.sight(b, a);
+    expect(scene.stateOf(link)).toBe('verified');
+  });
+
+  it('does not hold a late frame against a link if a switch was stalled', () => {
+    const scene = start();
+    scene.sight(a, b);
+    miss(scene, 1, { trouble: 'Packet-Ins are not getting through' });
+    scene.emit('link.sighted', { link, entered: a, epoch: 0, ageMs: 3_000 });
+    expect(scene.stateOf(link)).toBe('verified');
+  });
+
+  it('holds the mirror of a link, and never blames the port that a frame names', () => {
+    const scene = start();
+    scene.bringUp(a, b);
+    const mirror = scene.sight(a, host);
+    miss(scene, 3);
+    expect([scene.stateOf(link), scene.stateOf(mirror)]).toEqual(['verified', 'held']);
+    expect(scene.all('alert.raised')).toMatchObject([{ ...host, code: 'one-way', offence: null }]);
+  });
+
+  it('keeps the incumbent against a newcomer that is seen both ways', () => {
     const scene = start();
     scene.bringUp(a, b);
     const newcomer = scene.sight(a, host);
+    scene.sight(host, a);
     expect([scene.stateOf(link), scene.stateOf(newcomer)]).toEqual(['verified', 'rejected']);
-    expect(scene.all('alert.raised')).toMatchObject([{ ...host, code: 'port-taken' }]);
+    expect(scene.last('link.decided').code).toBe('port-taken');
+  });
+
+  it('forgets sightings for which no attempt was opened', () => {
+    const scene = start();
+    for (let number = 1; number <= 12; number++) scene.sight(port(2, number), host);
+    scene.wait(60_000);
+    expect(scene.keysHeldBy(bidirectional).sort()).toEqual(scene.fabric.links.ids().sort());
   });
 
   it('does not count a direction from before the link last fell', () => {
