@@ -32,7 +32,9 @@ export function readRun({ bounces, trainsUs, controlUs }: TimedRun, knownDelayUs
     // A train that beat the floor shows the floor to be wrong.
     us === null ? null : { lowUs: perBounce(us - ceilingUs), highUs: perBounce(us > floorUs ? us - floorUs : us) },
   );
-  return { trains, controlUs: most, uncertaintyUs: most - floorUs };
+  // With no sample, all that a train took may have been the control channel.
+  const uncertaintyUs = samples.length === 0 ? Math.max(...trainsUs.map((us) => us ?? 0), 0) : most - floorUs;
+  return { trains, controlUs: most, uncertaintyUs };
 }
 
 /** Queueing only adds, so the lowest upper bound is the best figure for a link. */
