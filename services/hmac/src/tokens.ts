@@ -49,9 +49,9 @@ function remember(origin: Origin, { entered, seenAt }: Seen, serial: number | nu
   return [{ ...origin, refusals }, refusals.filter((refusal) => refusal.entered === portKey(entered))];
 }
 
-const STALE_CAUSES = {
-  expired: 'A switch or a path may be holding frames for many seconds, or a relay is',
-  replayed: 'It may be a mirror of a trunk, or a host that has copies of its frames',
+const STALE = {
+  expired: { code: 'token-expired', cause: 'A switch or a path may be holding frames for many seconds, or a relay is' },
+  replayed: { code: 'token-replayed', cause: 'It may be a mirror of a trunk, or a host that has copies of its frames' },
 };
 
 /** A mirror copies each frame, and a stalled switch delays it. Only a host sends the same one again and again. */
@@ -59,21 +59,21 @@ function refuseStale(
   origin: Origin,
   seen: Seen,
   { serial }: Claims,
-  code: 'expired' | 'replayed',
+  flaw: keyof typeof STALE,
   { fabric }: Context,
 ): Step<Origin> {
   const { entered } = seen;
   const [state, here] = remember(origin, seen, serial);
-  const events = [refused(entered, code)];
+  const events = [refused(entered, flaw)];
   // On a port with a two-way link, a stale frame is a duplicate or a straggler, and could gain nothing.
   if (!isPersistent(here) || fabric.links.holder(entered)) return { state, events };
   const isRepeated = isPersistent(here.filter((refusal) => refusal.serial === serial));
   const cause = isRepeated
     ? 'The same one came again and again, from a host or from a loop behind the port'
-    : STALE_CAUSES[code];
-  const message = `${here.length} discovery frames with ${code} tokens entered here. ${cause}`;
+    : STALE[flaw].cause;
+  const message = `${here.length} discovery frames with ${flaw} tokens entered here. ${cause}`;
   const offence = isRepeated ? 'forgery' : null;
-  return { state, events: [...events, alert('hmac', entered, { code: `token-${code}`, message, offence })] };
+  return { state, events: [...events, alert('hmac', entered, { code: STALE[flaw].code, message, offence })] };
 }
 
 /** A switch that spoils frames explains them all, wherever they enter. */
