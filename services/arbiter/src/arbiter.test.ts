@@ -1,19 +1,24 @@
-import { endsOf, linkId, type Data } from '@linkvet/events';
+import { endsOf, linkId, type Policy } from '@linkvet/events';
 import { port, Scene } from '@linkvet/scene';
 import { describe, expect, it } from 'vitest';
 import { arbiter } from './index.ts';
 
 const [a, b, c] = [port(1, 1), port(2, 1), port(3, 1)];
 const link = linkId(a, b);
-const FULL = ['hmac', 'bidirectional', 'known-links', 'latency', 'port-flap', 'flow-audit'];
+const FULL = ['hmac', 'bidirectional', 'known-links', 'latency', 'port-flap', 'flow-audit', 'port-history'];
 const LIGHT = ['hmac', 'bidirectional', 'known-links'];
 
-function act(scene: Scene, action: Data<'operator.acted'>['action'], target = link) {
-  scene.emit('operator.acted', { action, link: target, actor: 'ops', note: null });
+const RETURNING = [...LIGHT, 'latency'];
+
+/** A link between `a` and `b` will be new. */
+function start(policy: Partial<Policy> = {}) {
+  const scene = new Scene([arbiter], policy);
+  scene.leaveUnanswered([a, b]);
+  return scene;
 }
 
 function rejectedScene() {
-  const scene = new Scene([arbiter]);
+  const scene = start();
   scene.bringUp(a, b, 'latency');
   scene.say(link, 'latency', 'fail', [a, b]);
   return scene;
@@ -25,14 +30,14 @@ describe('the policy', () => {
     ['a listed link', {}, true, LIGHT],
     ['chosen verifiers, even for a listed link', { verifiers: ['latency', 'flood'] }, true, ['hmac', 'latency']],
   ] as const)('requires the right checks for %s', (_name, policy, listed, required) => {
-    const scene = new Scene([arbiter], JSON.parse(JSON.stringify(policy)));
+    const scene = start(JSON.parse(JSON.stringify(policy)));
     if (listed) scene.setInventory([link]);
     scene.sight(a, b);
     expect(scene.last('link.decided')).toMatchObject({ state: 'pending', required });
   });
 
   it('verifies only once every required verifier has passed', () => {
-    const scene = new Scene([arbiter]);
+    const scene = start();
     scene.bringUp(a, b, 'port-flap');
     expect(scene.stateOf(link)).toBe('pending');
     scene.say(link, 'port-flap');
@@ -48,7 +53,7 @@ describe('the policy', () => {
   });
 
   it('holds on an inconclusive verdict, and asks only that verifier again', () => {
-    const scene = new Scene([arbiter]);
+    const scene = start();
     scene.bringUp(a, b, 'latency');
     scene.say(link, 'latency', 'inconclusive');
     expect(scene.stateOf(link)).toBe('held');
@@ -58,6 +63,7 @@ describe('the policy', () => {
       'bidirectional',
       'port-flap',
       'flow-audit',
+      'port-history',
     ]);
     scene.say(link, 'known-links', 'skipped');
     scene.say(link, 'latency');
@@ -66,13 +72,13 @@ describe('the policy', () => {
   });
 
   it('holds at once a link that could not be seen both ways', () => {
-    const scene = new Scene([arbiter]);
+    const scene = start();
     scene.say(scene.sight(a, b), 'bidirectional', 'inconclusive');
     expect(scene.last('link.decided')).toMatchObject({ state: 'held', reasons: [{ verifier: 'bidirectional' }] });
   });
 
   it('holds a link whose verifier is away, and takes its verdict when it comes', () => {
-    const scene = new Scene([arbiter]);
+    const scene = start();
     scene.bringUp(a, b, 'latency');
     scene.wait(60_000);
     expect(scene.last('link.decided')).toMatchObject({
@@ -84,7 +90,7 @@ describe('the policy', () => {
   });
 
   it('ignores a verdict on an earlier attempt', () => {
-    const scene = new Scene([arbiter]);
+    const scene = start();
     scene.bringUp(a, b, 'latency');
     const stale = { ...scene.last('verdict.issued'), verifier: 'latency' as const };
     scene.setPort(a, 'no-carrier');
@@ -95,7 +101,7 @@ describe('the policy', () => {
   });
 
   it('gives a port to the first of two links that pass at once', () => {
-    const scene = new Scene([arbiter], { verifiers: ['bidirectional'] });
+    const scene = start({ verifiers: ['bidirectional'] });
     const rival = scene.sight(a, c);
     scene.sight(a, b);
     scene.say(link, 'bidirectional');
@@ -106,7 +112,7 @@ describe('the policy', () => {
   });
 
   it('bounds the links that one port can claim, even once they are rejected', () => {
-    const scene = new Scene([arbiter]);
+    const scene = start();
     for (let number = 1; number <= 20; number++) scene.sight(port(2, number), a);
     expect(scene.fabric.links.size).toBe(8);
     for (const claimed of scene.fabric.links.ids()) scene.say(claimed, 'bidirectional', 'fail', [a]);
@@ -119,11 +125,52 @@ describe('the policy', () => {
   });
 });
 
+describe('a doubt', () => {
+  it('holds a link with one alert for each port and no offence, however often it is repeated', () => {
+    const scene = start();
+    scene.bringUp(a, b, 'latency');
+    for (let tries = 0; tries < 3; tries++) {
+      scene.say(link, 'latency', 'inconclusive', [a, b]);
+      scene.wait(10_000);
+      scene.say(link, 'known-links', 'skipped');
+    }
+    expect(scene.stateOf(link)).toBe('held');
+    expect(scene.all('alert.raised')).toMatchObject([a, b].map((end) => ({ ...end, offence: null })));
+  });
+
+  it('does not stop another check from rejecting', () => {
+    const scene = start();
+    scene.bringUp(a, b, 'latency', 'port-flap');
+    scene.say(link, 'latency', 'inconclusive', [a, b]);
+    expect(scene.stateOf(link)).toBe('pending');
+    scene.say(link, 'port-flap', 'fail', [a, b]);
+    expect(scene.stateOf(link)).toBe('rejected');
+  });
+
+  it('is not shaken off by a loss of carrier', () => {
+    const scene = start();
+    scene.bringUp(a, b);
+    scene.say(link, 'correlation', 'inconclusive', [a, b]);
+    scene.replug(a);
+    scene.sight(a, b);
+    expect(scene.last('link.decided').required).toEqual([...RETURNING, 'correlation']);
+  });
+
+  it('is only reported of a listed link', () => {
+    const scene = start();
+    scene.setInventory([link]);
+    scene.bringUp(a, b);
+    scene.say(link, 'latency', 'inconclusive', [a]);
+    expect(scene.stateOf(link)).toBe('verified');
+    expect(scene.all('alert.raised')).toMatchObject([{ ...a, offence: null }]);
+  });
+});
+
 describe('a link that falls', () => {
   it.each(['no-carrier', 'not-live', 'shut', 'gone'] as const)(
-    'is withdrawn when a port is %s, then checked in full',
+    'is withdrawn when a port is %s, then timed again',
     (status) => {
-      const scene = new Scene([arbiter]);
+      const scene = start();
       scene.bringUp(a, b);
       scene.setPort(b, status);
       expect(scene.stateOf(link)).toBe('down');
@@ -131,12 +178,12 @@ describe('a link that falls', () => {
       expect(scene.stateOf(link)).toBe('down');
       scene.setPort(b, 'up');
       scene.sight(b, a);
-      expect(scene.last('link.decided')).toMatchObject({ state: 'pending', required: FULL });
+      expect(scene.last('link.decided')).toMatchObject({ state: 'pending', required: RETURNING });
     },
   );
 
   it('needs only the light checks after a reconnect', () => {
-    const scene = new Scene([arbiter]);
+    const scene = start();
     scene.bringUp(a, b);
     scene.connect(2);
     expect(scene.stateOf(link)).toBe('down');
@@ -144,19 +191,19 @@ describe('a link that falls', () => {
     expect(scene.last('link.decided').required).toEqual(LIGHT);
   });
 
-  it('is checked in full if the other end lost carrier while its switch was away', () => {
-    const scene = new Scene([arbiter]);
+  it('is timed again if the other end lost carrier while its switch was away', () => {
+    const scene = start();
     scene.bringUp(a, b);
     scene.disconnect(2);
     scene.setPort(a, 'no-carrier');
     scene.setPort(a, 'up');
     scene.connect(2);
     scene.sight(a, b);
-    expect(scene.last('link.decided').required).toEqual(FULL);
+    expect(scene.last('link.decided').required).toEqual(RETURNING);
   });
 
   it('is forgotten if it was never verified, or after a week', () => {
-    const scene = new Scene([arbiter]);
+    const scene = start();
     const [pending, verified] = [scene.sight(a, b), scene.bringUp(port(2, 2), c)];
     scene.disconnect(2);
     expect([scene.stateOf(pending), scene.stateOf(verified)]).toEqual([undefined, 'down']);
@@ -181,7 +228,7 @@ describe('a rejected link', () => {
 
   it.each<[string, (scene: Scene) => void]>([
     ['recabling', (scene) => (['no-carrier', 'up'] as const).forEach((status) => scene.setPort(a, status))],
-    ['a recheck', (scene) => act(scene, 'recheck')],
+    ['a recheck', (scene) => scene.act('recheck', link)],
     ['an unblock', (scene) => scene.emit('unblock.requested', { blocked: a, actor: 'ops' })],
     ['an import that lists it', (scene) => scene.setInventory([link])],
   ])('gets one at once after %s', (_name, change) => {
@@ -192,7 +239,7 @@ describe('a rejected link', () => {
   });
 
   it('has its other end accused once frames enter there too', () => {
-    const scene = new Scene([arbiter]);
+    const scene = start();
     scene.sight(a, b);
     scene.say(link, 'known-links', 'fail', [b]);
     scene.sight(b, a);
@@ -202,9 +249,9 @@ describe('a rejected link', () => {
 });
 
 describe('an operator', () => {
-  it('can approve a link, which then outlives a failure and a reconnect but not a loss of carrier', () => {
+  it('can approve a link, which then outlives a failure, a reconnect and a loss of carrier', () => {
     const scene = rejectedScene();
-    act(scene, 'approve');
+    scene.act('approve', link);
     expect(scene.last('link.decided')).toMatchObject({
       state: 'verified',
       basis: 'operator',
@@ -218,34 +265,38 @@ describe('an operator', () => {
     scene.setPort(a, 'no-carrier');
     scene.setPort(a, 'up');
     scene.sight(a, b);
-    expect(scene.last('link.decided')).toMatchObject({ state: 'pending', basis: null, required: FULL });
+    expect(scene.last('link.decided')).toMatchObject({
+      state: 'pending',
+      basis: 'operator',
+      required: ['hmac', 'bidirectional'],
+    });
   });
 
   it('cannot approve a link whose port has another', () => {
     const scene = rejectedScene();
     scene.bringUp(a, c);
-    act(scene, 'approve');
+    scene.act('approve', link);
     expect(scene.stateOf(link)).toBe('rejected');
   });
 
   it('can reject a link for good, until a recheck', () => {
-    const scene = new Scene([arbiter]);
+    const scene = start();
     scene.bringUp(a, b);
-    act(scene, 'reject');
+    scene.act('reject', link);
     scene.setPort(a, 'no-carrier');
     scene.setPort(a, 'up');
     scene.setInventory([link]);
     scene.wait(30 * 24 * 3_600_000);
     scene.sight(a, b);
     expect(scene.stateOf(link)).toBe('rejected');
-    act(scene, 'recheck');
+    scene.act('recheck', link);
     expect(scene.stateOf(scene.bringUp(a, b))).toBe('verified');
   });
 
   it('can recheck a verified link, which stays in service and is not flapped', () => {
-    const scene = new Scene([arbiter]);
+    const scene = start();
     scene.bringUp(a, b);
-    act(scene, 'recheck');
+    scene.act('recheck', link);
     const { state, required } = scene.last('link.decided');
     expect([state, required.includes('port-flap'), required.includes('correlation')]).toEqual([
       'verified',

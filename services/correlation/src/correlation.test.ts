@@ -15,11 +15,20 @@ const CABLE: Counters = (sent) => ({ 1: sent, 2: series(500), 3: sent.map(() => 
 const TUNNEL: Counters = (sent) => ({ 1: sent, 2: sent.map((frames) => frames + Math.floor(random() * 5)) });
 const LAGGING: Counters = (sent) => ({ 1: sent.map((_, index) => (index === 9 ? 300 : 0)) });
 
-function answer(scene: Scene, counters: Counters) {
+function answer(scene: Scene, counters: Counters, lengthOf = (_frames: number) => 20) {
   const { link, attempt, ticket, from } = scene.last('bursts.requested');
   const sent = series(30);
   const received = Object.entries(counters(sent)).map(([number, packets]) => ({ port: Number(number), packets }));
-  scene.emit('bursts.observed', { link, attempt, ticket, from, trouble: null, sent, received });
+  scene.emit('bursts.observed', {
+    link,
+    attempt,
+    ticket,
+    from,
+    trouble: null,
+    sent,
+    lengthsMs: sent.map(lengthOf),
+    received,
+  });
 }
 
 describe('correlation', () => {
@@ -39,15 +48,44 @@ describe('correlation', () => {
     expect(scene.verdictOn(link, 'correlation')?.code).toBe(code);
   });
 
-  it('runs by default only where no flap can vouch for a link', () => {
+  it('does not convict a steady port that follows the bursts because larger ones took longer', () => {
+    const scene = new Scene([arbiter, correlation], { verifiers: ['correlation'] });
+    scene.sight(a, b);
+    while (!scene.verdictOn(link, 'correlation'))
+      answer(
+        scene,
+        (sent) => ({ 1: sent, 2: sent.map((frames) => 10 * (15 + frames)) }),
+        (frames) => 15 + frames,
+      );
+    expect(scene.last('link.decided')).toMatchObject({ state: 'held', code: 'cannot-count' });
+    expect(scene.all('alert.raised')).toEqual([]);
+  });
+
+  it('waits for counters that are known to lag, and never shortens its samples', () => {
+    const scene = new Scene([arbiter, correlation], { verifiers: ['correlation'] });
+    scene.learn(2, { counterLagMs: 1_000 });
+    scene.sight(a, b);
+    answer(scene, LAGGING);
+    answer(scene, LAGGING);
+    answer(scene, CABLE, (frames) => frames);
+    expect(scene.all('bursts.requested').map(({ settleMs }) => settleMs)).toEqual([1_015, 1_120, 2_200, 2_200]);
+  });
+
+  it.each([
+    ['new', 'rejected', [a, b]],
+    ['found-in-place', 'held', []],
+  ])('runs by default only where no flap can vouch: a tunnelled %s link is %s', (provenance, state, unanswered) => {
     const scene = new Scene([arbiter, correlation]);
+    scene.leaveUnanswered(unanswered);
     scene.bringUp(port(3, 1), port(4, 1));
     scene.bringUp(a, b, 'port-flap');
     expect(scene.all('bursts.requested')).toEqual([]);
-    scene.say(link, 'port-flap', 'inconclusive');
+    const { attempt } = scene.last('link.decided');
+    const finding = { outcome: 'inconclusive' as const, code: 'cannot-flap', message: '', blame: [], numbers: {} };
+    scene.emit('verdict.issued', { link, attempt, verifier: 'port-flap', ...finding }, 'port-flap');
     answer(scene, TUNNEL);
-    scene.wait(2_000);
     answer(scene, TUNNEL);
-    expect(scene.last('link.decided')).toMatchObject({ link, state: 'rejected', code: 'tunnelled' });
+    expect(scene.last('link.decided')).toMatchObject({ link, provenance, state });
+    expect(scene.last('alert.raised').code).toBe('tunnelled');
   });
 });

@@ -83,7 +83,7 @@ describe('the enforcer', () => {
   it('lifts a block for an operator, and that of a fake link on recabling', () => {
     const scene = start();
     accuse(scene, host);
-    scene.say(scene.sight(peer, trunk), 'latency', 'fail', [trunk]);
+    scene.say(scene.sight(peer, trunk), 'port-flap', 'fail', [trunk]);
     expect(wanted(scene).blocks.map((block) => block.port)).toEqual([9, 1]);
     scene.setPort(trunk, 'no-carrier');
     scene.setPort(host, 'no-carrier');

@@ -72,17 +72,65 @@ describe('tokens', () => {
     expect(scene.all('link.sighted')).toHaveLength(1);
   });
 
-  it('accuse an altered frame, but not a truncated or reflected one', () => {
+  it('raise nothing for one altered, truncated or reflected frame', () => {
     const scene = start();
     const frame = mint(scene, a);
     enter(scene, b, frame.subarray(0, 64), { truncated: true });
     enter(scene, a, frame);
-    expect(scene.all('alert.raised')).toEqual([]);
     frame[70]! ^= 1;
     enter(scene, host, frame);
     expect(scene.all('frame.refused').map(({ code }) => code)).toEqual(['truncated', 'reflected', 'altered']);
-    expect(scene.all('alert.raised')).toMatchObject([{ ...host, code: 'token-altered' }]);
+    expect(scene.all('alert.raised')).toEqual([]);
     expect(scene.all('link.sighted')).toEqual([]);
+  });
+
+  it.each<[string, (scene: Scene) => void, (string | null)[]]>([
+    ['a switch that passes frames whole', (scene) => scene.learn(3), ['forgery']],
+    ['a switch that is not yet surveyed', () => undefined, [null]],
+    ['a switch that spoils frames', (scene) => scene.learn(3, { packetIn: 'spoiled' }), []],
+    [
+      'a sound switch, while another spoils frames',
+      (scene) => {
+        scene.learn(3);
+        scene.learn(1, { packetIn: 'spoiled' });
+      },
+      [null],
+    ],
+  ])('weigh altered frames that keep entering %s', (_name, survey, offences) => {
+    const scene = start();
+    survey(scene);
+    const frame = mint(scene, a);
+    frame[70]! ^= 1;
+    for (let copies = 0; copies < 3; copies++, scene.wait(300)) enter(scene, host, frame);
+    expect(scene.all('alert.raised').map(({ offence }) => offence)).toEqual(offences);
+  });
+
+  it('report a mirror, which copies each frame once, without an offence', () => {
+    const scene = start();
+    for (let sweep = 0; sweep < 3; sweep++, scene.wait(5_000)) {
+      const frame = mint(scene, a);
+      enter(scene, b, frame);
+      enter(scene, host, frame);
+    }
+    expect(scene.all('alert.raised')).toMatchObject([{ ...host, code: 'token-replayed', offence: null }]);
+  });
+
+  it("count for the link being checked, even if a mirror's copy came first", () => {
+    const scene = start();
+    enter(scene, a, mint(scene, b));
+    const frame = mint(scene, a);
+    for (const entered of [host, b, b]) enter(scene, entered, frame);
+    expect(scene.all('link.sighted').map(({ entered }) => entered)).toEqual([a, host, b]);
+  });
+
+  it('report a path that keeps delaying frames, without an offence', () => {
+    const scene = start();
+    for (let sweep = 0; sweep < 3; sweep++) {
+      const frame = mint(scene, a);
+      scene.wait(11_000);
+      enter(scene, b, frame);
+    }
+    expect(scene.all('alert.raised')).toMatchObject([{ ...b, code: 'token-expired', offence: null }]);
   });
 
   it('rotate by themselves and on demand, with an overlap', () => {
