@@ -15,7 +15,7 @@ const CABLE: Counters = (sent) => ({ 1: sent, 2: series(500), 3: sent.map(() => 
 const TUNNEL: Counters = (sent) => ({ 1: sent, 2: sent.map((frames) => frames + Math.floor(random() * 5)) });
 const LAGGING: Counters = (sent) => ({ 1: sent.map((_, index) => (index === 9 ? 300 : 0)) });
 
-function answer(scene: Scene, counters: Counters, lengthOf = (_frames: number) => 20) {
+function answer(scene: Scene, counters: Counters, lengthOf: (frames: number) => number = () => 20) {
   const { link, attempt, ticket, from } = scene.last('bursts.requested');
   const sent = series(30);
   const received = Object.entries(counters(sent)).map(([number, packets]) => ({ port: Number(number), packets }));
