@@ -134,7 +134,7 @@ export function recheckInService(linkCase: LinkCase, message: string, context: C
   const verdicts = linkCase.decision.verdicts.filter(
     (verdict) => isSatisfied(verdict) && (verdict.verifier === 'hmac' || verdict.verifier === 'port-flap'),
   );
-  const basis = listed ? 'inventory' : 'checks';
+  const basis = listed ? 'inventory' : linkCase.decision.provenance === 'approved' ? 'operator' : 'checks';
   const attempt = nextAttempt(context);
   const change = { ...attempt, code: 'recheck', message, basis, required, verdicts } as const;
   return publish({ ...linkCase, rechecked: attempt.attempt }, change, null);

@@ -12,6 +12,10 @@ export function accusation(link: string, { verifier, code, message }: Verdict, p
   return alert(verifier, port, { code, message, link, offence: 'fake-link' });
 }
 
+function hasFollowedFlap({ decision }: LinkCase): boolean {
+  return decision.flapped === true || verdictOf(decision, 'port-flap')?.outcome === 'pass';
+}
+
 function summarise(reasons: Reason[]): { code: string; message: string; reasons: Reason[] } {
   const [first] = reasons;
   return { code: first?.code ?? 'unknown', message: first ? `${first.verifier}: ${first.message}` : '', reasons };
@@ -30,7 +34,7 @@ function reject(linkCase: LinkCase, failures: Verdict[], { key, fabric, cause }:
 
 export function hold(linkCase: LinkCase, reasons: Reason[], { cause }: Context): Step<LinkCase> {
   const retryAt = cause.at + backoffMs(FIRST_HOLD_MS, linkCase.holds, LONGEST_HOLD_MS);
-  return publish({ ...linkCase, holds: linkCase.holds + 1 }, { state: 'held', ...summarise(reasons) }, retryAt);
+  return publish({ ...linkCase, holds: linkCase.holds + 1 }, { state: 'held', ...summarise(reasons), flapped: hasFollowedFlap(linkCase) }, retryAt);
 }
 
 function basisOf({ decision, listing }: LinkCase): Decision['basis'] {
@@ -49,7 +53,7 @@ function verify(linkCase: LinkCase): Step<LinkCase> {
       reasons: [],
       basis: basisOf(linkCase),
       carrierKept: true,
-      flapped: linkCase.decision.flapped || verdictOf(linkCase.decision, 'port-flap')?.outcome === 'pass',
+      flapped: hasFollowedFlap(linkCase),
       flapAsked: undefined,
     },
     null,
@@ -82,7 +86,9 @@ export function rule(linkCase: LinkCase, context: Context): Step<LinkCase> {
 /** People may depend on a link found in place. Unasked, only the inventory, a flap or a rival for its port rejects it. */
 function softened(verdict: Verdict, { decision, rechecked }: LinkCase): Verdict {
   const isDecisive = ['known-links', 'port-flap', 'bidirectional'].includes(verdict.verifier);
-  const isSpared = decision.provenance === 'found-in-place' && rechecked !== decision.attempt && !isDecisive;
+  // An overlay of the operator's own is tunnelled too, and cannot be flapped.
+  const mayBeReal = decision.provenance === 'found-in-place' || verdictOf(decision, 'port-flap')?.code === 'cannot-flap';
+  const isSpared = mayBeReal && rechecked !== decision.attempt && !isDecisive;
   return verdict.outcome === 'fail' && isSpared
     ? { ...verdict, outcome: 'inconclusive', blame: endsOf(decision.link) }
     : verdict;

@@ -4,7 +4,7 @@ import type { FabricView } from '@linkvet/fabric';
 import { quantileSorted } from 'simple-statistics';
 import { fenceAbove, hasMoved } from './fence.ts';
 
-const ENOUGH_LINKS = 5;
+const ENOUGH_LINKS = 7;
 const MAX_LINKS = 32;
 const REFERENCES = 4;
 /** A class with fewer links than enough waits this long for another. */

@@ -1,7 +1,7 @@
 import { abilitiesAt, bestUs, readRun, type Finding, type Timed } from '@linkvet/decider';
 import { endsOf, type Data, type TimedRun } from '@linkvet/events';
 import type { FabricView, LinkRecord } from '@linkvet/fabric';
-import { median } from 'simple-statistics';
+import { median, min } from 'simple-statistics';
 import { fenceAbove } from './fence.ts';
 
 /**
@@ -16,6 +16,8 @@ const SPAN_MS = { candidate: 1_000, inService: 3_000 };
 const UNCARRIED_TRAINS_TO_DOUBT = 8;
 /** Traffic above this can queue the probes, and any host can send it. */
 const CONGESTING_BYTES_PER_SECOND = 100_000;
+/** Load slows every cable of a software switch. Together these let it hide no more delay than the fence itself. */
+const UNDER_LOAD = { timesCable: 1.5, timesFence: 3 };
 const MAX_ROUNDS = 10;
 const MAX_FAILED_ROUNDS = 4;
 
@@ -30,8 +32,10 @@ export interface Inquiry {
   settled: boolean;
   /** Of the last round. Null if none of its trains came back. */
   last: { typicalUs: number; uncertaintyUs: number; duplicated: boolean } | null;
-  /** The last round ended with nothing to hold it against. */
+  /** It has nothing to be held against yet, and is waiting or queued to be timed alone. */
   awaitsBaseline?: boolean;
+  /** What a cable has taken at best meanwhile. */
+  cableUs?: number;
   lostPairs: number;
   /** Trains in a row that vanished while the switch returned every other frame. */
   uncarried: number;
@@ -57,13 +61,23 @@ function read(run: TimedRun, { switches }: FabricView): Timed {
   return readRun(run, switches.get(run.from.dpid)?.abilities?.delayUs ?? 0);
 }
 
-/** A guess at the round trip, to plan by. It is no evidence. */
-function typicalUs({ trainsUs, controlUs, bounces }: TimedRun): number {
-  const middleOf = (times: (number | null)[]): number => {
-    const known = times.filter((us) => us !== null);
-    return known.length > 0 ? median(known) : 0;
-  };
-  return Math.round(Math.max(middleOf(trainsUs) - middleOf(controlUs), 0) / bounces);
+function known(times: (number | null)[]): number[] {
+  return times.filter((us) => us !== null);
+}
+
+/** A round trip with the usual control delay taken off, from the train that `pick` chooses. It is no bound. */
+function estimateUs({ trainsUs, controlUs, bounces }: TimedRun, pick: (times: number[]) => number): number | undefined {
+  const [trains, controls] = [known(trainsUs), known(controlUs)];
+  if (trains.length === 0) return undefined;
+  return Math.round(Math.max(pick(trains) - (controls.length > 0 ? median(controls) : 0), 0) / bounces);
+}
+
+/** The reference's best, if it has had a train for each of the link's. */
+function cableUs(earlierUs: number | undefined, run: TimedRun, reference: TimedRun | null): number | undefined {
+  const isMatched = reference && known(reference.trainsUs).length >= run.trainsUs.length;
+  const us = reference && estimateUs(reference, min);
+  if (typeof us !== 'number' || (!isMatched && earlierUs === undefined)) return earlierUs;
+  return Math.min(us, earlierUs ?? Infinity);
 }
 
 /** Without a reference, the control channel stands in for one: load slows that too. */
@@ -102,8 +116,9 @@ export function addRound(
     rounds: before.rounds + 1,
     bestUs: roundUs === null ? before.bestUs : Math.min(roundUs, before.bestUs ?? Infinity),
     settled: before.settled || (quiet && isExact) || (roundUs ?? Infinity) <= latencyFloorUs,
-    last: roundUs === null ? null : { typicalUs: typicalUs(run), uncertaintyUs: own.uncertaintyUs, duplicated: run.duplicated },
+    last: roundUs === null ? null : { typicalUs: estimateUs(run, median) ?? roundUs, uncertaintyUs: own.uncertaintyUs, duplicated: run.duplicated },
     awaitsBaseline: fenceUs === undefined,
+    cableUs: cableUs(before.cableUs, run, reference),
     lostPairs: countLostPairs(before.lostPairs, own, reference && read(reference, fabric), fenceUs ?? Infinity, fabric),
     uncarried: roundUs === null && wasReturning ? before.uncarried + run.trainsUs.length : 0,
     counted: first && { ...first, bytesPerSecond: Math.min((1000 * bytes) / Math.max(now - first.at, 1), 1e15) },
@@ -161,7 +176,9 @@ export function weigh(
   }
 
   // No fence lies below the floor, so a link that fast need not wait for one.
-  const limitUs = fenceUs ?? fabric.policy.latencyFloorUs;
+  const quietUs = fenceUs ?? fabric.policy.latencyFloorUs;
+  const loadedUs = Math.min(UNDER_LOAD.timesCable * (inquiry.cableUs ?? 0), UNDER_LOAD.timesFence * quietUs);
+  const limitUs = Math.round(Math.max(quietUs, loadedUs));
   const numbers = { ...known, bounceUs, fenceUs: limitUs };
   const readings = `A round trip takes ${formatUs(bounceUs)}; the limit is ${formatUs(limitUs)}`;
   if (bounceUs <= limitUs) return { outcome: 'pass', code: 'within-fence', message: readings, numbers };

@@ -29,17 +29,20 @@ type Inquiring = Timing & { inquiry: Inquiry };
 const UNTIMED: Timing = { pastUs: [], isRefreshed: false };
 
 /** A link may be as slow as its class, or as it has been itself. Undefined while neither is known. */
-function fenceFor({ pastUs }: Timing, link: LinkRecord, fabric: FabricView): number | undefined {
+function fenceFor({ pastUs, isRefreshed }: Timing, link: LinkRecord, fabric: FabricView): number | undefined {
   const own = pastUs.length > 0 ? fenceAbove(Math.min(...pastUs), fabric.policy) : undefined;
   // What a link in service takes when it is first timed is its past.
   if (own === undefined && link.state === 'verified' && !awaits(link, 'latency')) return Number.MAX_SAFE_INTEGER;
   const ofClass = fabric.baselines.get(latencyClassOf(link.link, fabric))?.fenceUs;
-  return own === undefined ? ofClass : Math.max(own, ofClass ?? 0);
+  // The first links of a class were each other's measure. So each is held once more against the class alone.
+  const isSecondLook = !isRefreshed && link.state === 'verified' && restsOnChecks(link, fabric) && ofClass !== undefined;
+  return own === undefined || isSecondLook ? ofClass : Math.max(own, ofClass ?? 0);
 }
 
 function probe(state: Inquiring, link: LinkRecord, context: Context): Step<Timing> {
   const data = planRound(link, state.inquiry, fenceFor(state, link, context.fabric), context);
-  const next = { ...state, ticket: data.ticket, wakeAt: data.expiresAt + ANSWER_TIMEOUT_MS };
+  const inquiry = { ...state.inquiry, awaitsBaseline: data.alone && data.forVerdict };
+  const next = { ...state, inquiry, ticket: data.ticket, wakeAt: data.expiresAt + ANSWER_TIMEOUT_MS };
   return { state: next, events: [{ type: 'timing.requested', data }] };
 }
 

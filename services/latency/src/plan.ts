@@ -7,7 +7,9 @@ import type { Inquiry } from './inquiry.ts';
 const LEAST_BOUNCES = 4;
 /** Four samples calibrate the control channel. */
 const TRAINS = 4;
-const LONGEST_TRAIN_US = 200_000;
+/** More than this, timed together, slow the switches so much that a first look without a baseline is wasted. */
+const FEW_LINKS = 16;
+const LONGEST_TRAIN_US = 60_000;
 const WAIT_MS = { least: 250, mostPerBounce: 2_000 };
 /** The edge runs only so many at once. */
 const QUEUE_LIFETIME_MS = 60_000;
@@ -67,7 +69,7 @@ export function planRound(
     run,
     reference: reference ? { link: reference, ...runOver(reference, inquiry, Math.max(limitUs, roundTripUs / 4), limitUs, fabric) } : null,
     // A figure for the baseline is taken while nothing else runs.
-    alone: isSampling || (fenceUs === undefined && bestUs !== null),
+    alone: isSampling || (fenceUs === undefined && (bestUs !== null || fabric.links.pendingCount > FEW_LINKS)),
     readCounters: link.state === 'verified' && !isSampling,
     forVerdict: purpose === 'verdict',
   };

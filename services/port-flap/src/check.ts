@@ -1,13 +1,15 @@
-import { awaitsReturn, isStanding, type LinkRecord } from '@linkvet/fabric';
+import { awaitsReturn, isStanding, type FabricView, type LinkRecord } from '@linkvet/fabric';
 import { abilitiesAt, commandFor, isPlausible, issue, verdictOf } from '@linkvet/decider';
 import type { Context, Finding } from '@linkvet/decider';
-import { endsOf, samePort, type Draft, type Port } from '@linkvet/events';
+import { endsOf, samePort, type Draft, type LinkId, type Port } from '@linkvet/events';
 import { holdMs, lossesOf, noEvidence, weigh, type Evidence } from './evidence.ts';
 import { canBeShut, exemption, objection, withoutFlap } from './permission.ts';
 import { SAMPLE } from './traffic.ts';
 
 /** Longer than the edge waits for carrier, or for counters. */
-const ANSWER_TIMEOUT_MS = 90_000;
+const ANSWER_TIMEOUT_MS = 120_000;
+/** A busy edge may be some way behind. */
+const COMMAND_LIFETIME_MS = 30_000;
 const MAX_FAILURES = 3;
 
 /** The check of one link. */
@@ -22,7 +24,7 @@ export interface Check {
   failures: number;
   failure?: string;
   /** The command that the edge has yet to answer. */
-  asked?: { type: 'flap' | 'traffic'; ticket: string };
+  asked?: { type: 'flap' | 'traffic'; ticket: string; sessions: string };
   /** When to give up on that answer, or else to go on. */
   dueAt?: number;
 }
@@ -30,6 +32,12 @@ export interface Check {
 export interface Move {
   check: Check;
   event?: Draft;
+}
+
+/** No answer comes to a command once either switch has lost its connection. */
+export function sessionsOf(link: LinkId, { switches }: FabricView): string {
+  const records = endsOf(link).map(({ dpid }) => switches.get(dpid));
+  return records.map((record) => (record?.connected ? record.session : '')).join();
 }
 
 /** A flap would spoil the probes, and is the one check that disturbs a link, so it goes last. */
@@ -54,8 +62,8 @@ function say(check: Check, link: LinkRecord, finding: Finding): Move {
   return { check: { ...check, said: finding.code, dueAt: undefined }, event: issue('port-flap', link, finding) };
 }
 
-function ask(check: Check, type: 'flap' | 'traffic', event: Draft, { cause }: Context, forMs = 0): Move {
-  return { check: { ...check, asked: { type, ticket: cause.id }, dueAt: cause.at + forMs + ANSWER_TIMEOUT_MS }, event };
+function ask(check: Check, type: 'flap' | 'traffic', event: Draft<'flap.requested' | 'traffic.requested'>, { fabric, cause }: Context, forMs = 0): Move {
+  return { check: { ...check, asked: { type, ticket: cause.id, sessions: sessionsOf(event.data.link, fabric) }, dueAt: cause.at + forMs + ANSWER_TIMEOUT_MS }, event };
 }
 
 function hasDeadCounters({ link }: LinkRecord, { fabric }: Context): boolean {
@@ -77,7 +85,7 @@ function spareIfInUse(check: Check, link: LinkRecord, context: Context): Move | 
     return say(check, link, withoutFlap(link, { code: 'use-unknown', why }, fabric));
   }
   if (failures >= MAX_FAILURES) return undefined;
-  return ask(check, 'traffic', { type: 'traffic.requested', data: { ...commandFor(link, cause), ...SAMPLE } }, context);
+  return ask(check, 'traffic', { type: 'traffic.requested', data: { ...commandFor(link, cause, COMMAND_LIFETIME_MS), ...SAMPLE } }, context);
 }
 
 function noEndToShut({ ignored }: Evidence, link: LinkRecord, { fabric }: Context): Finding {
@@ -101,7 +109,7 @@ function flap(check: Check, link: LinkRecord, mayFlap: boolean, context: Context
 
   const windowMs = fabric.policy.flapTimeoutMs * (evidence.ignored > 0 ? 1.5 : 1);
   const data = {
-    ...commandFor(link, cause),
+    ...commandFor(link, cause, COMMAND_LIFETIME_MS),
     shut: other ? null : one,
     windowMs,
     holdMs: holdMs(evidence),
@@ -117,6 +125,7 @@ export function move(before: Check | undefined, link: LinkRecord, mayFlap: boole
   const finding = exemption(link, context.fabric) ?? weigh(check.evidence, link.link);
   if (finding) return say(check, link, finding);
   if ((check.dueAt ?? 0) > context.cause.at) return { check };
+  if (!endsOf(link.link).every((end) => context.fabric.switches.isUp(end))) return { check };
   const rested = { ...check, dueAt: undefined };
   const spared = spareIfInUse(rested, link, context);
   if (spared) return spared;

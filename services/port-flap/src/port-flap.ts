@@ -1,6 +1,6 @@
 import { backoffMs, type Context, type Decider, type Step } from '@linkvet/decider';
 import { endsOf, type Data, type Draft, type LinkId } from '@linkvet/events';
-import { isDue, move, type Check } from './check.ts';
+import { isDue, move, sessionsOf, type Check } from './check.ts';
 import { addFlap, lossesOf, restMs } from './evidence.ts';
 import { useOf } from './traffic.ts';
 
@@ -53,7 +53,9 @@ function advance(known: Pair['checks'], context: Context, concerned?: LinkId): S
   const events: Draft[] = [];
   for (const id of [...new Set([...Object.keys(checks), ...(concerned ? [concerned] : [])])].sort()) {
     const [link, before] = [fabric.links.get(id), checks[id]];
-    if (before?.asked && (before.dueAt ?? 0) <= cause.at)
+    if (before?.asked && before.asked.sessions !== sessionsOf(id, fabric))
+      checks[id] = { ...before, asked: undefined, dueAt: undefined };
+    else if (before?.asked && (before.dueAt ?? 0) <= cause.at)
       checks[id] = failed(before, 'No edge answered the request', cause.at);
     if (!link || !isDue(link)) continue;
     const mayFlap = !Object.entries(checks).some(([other, check]) => other !== id && isOut(check, cause.at));

@@ -58,7 +58,8 @@ export class LinkEvaluation {
   /** `isRecheck`: an operator asked for the attempt that it belongs to. */
   hear(verdict: Verdict, isRecheck: boolean): void {
     const { verifier, outcome } = verdict;
-    const isSpared = this.provenance === 'found-in-place' && !isRecheck && !DECISIVE.includes(verifier);
+    const mayBeReal = this.provenance === 'found-in-place' || this.verdicts.get('port-flap')?.code === 'cannot-flap';
+    const isSpared = mayBeReal && !isRecheck && !DECISIVE.includes(verifier);
     const isSoftened = isSpared && outcome === 'fail';
     this.verdicts.set(
       verifier,

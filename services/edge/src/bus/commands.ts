@@ -1,6 +1,6 @@
 import type { BusClock } from '@linkvet/bus';
 import { awaits } from '@linkvet/decider';
-import { endsOf, otherEnd, type Event, type EventType } from '@linkvet/events';
+import { endsOf, otherEnd, type Data, type Event, type EventType } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
 import type { Logger } from '@linkvet/telemetry';
 import { runBursts } from '../measure/bursts.ts';
@@ -10,12 +10,15 @@ import type { EndAt, LinkEnd } from '../measure/link-end.ts';
 import type { Lulls } from '../measure/lulls.ts';
 import { runTiming } from '../measure/timing.ts';
 import { runTraffic } from '../measure/traffic.ts';
+import { Waves } from '../measure/waves.ts';
 import type { FailoverGroups } from '../switch/failover-groups.ts';
 import type { FlowReader } from '../switch/flow-reader.ts';
 import type { Report } from '../switch/reporting.ts';
 import { Semaphore } from '../switch/semaphore.ts';
 import type { StandingRules } from '../switch/standing-rules.ts';
 import type { Background } from '../wire/failure.ts';
+
+const LONGEST_FLAP_DELAY_MS = 10_000;
 
 interface Target {
   readonly rules: Pick<StandingRules, 'install'>;
@@ -37,19 +40,24 @@ interface Needs {
 interface Command<Type extends EventType> {
   /** The edge that holds this switch runs the command. */
   dpid(event: Event<Type>): string;
-  run(event: Event<Type>, target: Target): Promise<void>;
+  run(event: Event<Type>, target: Target, done?: () => Promise<void>): Promise<void>;
   /** The queue that it waits in, if any. */
-  queue?(event: Event<Type>): Semaphore;
+  queue?(event: Event<Type>): Pick<Semaphore | Waves, 'take'>;
 }
 
 type Commands = { [Type in EventType]?: Command<Type> };
 
+const isLong = ({ reference, waitMs }: Data<'timing.requested'>): boolean => reference !== null || waitMs > 1_000;
 const ofSwitch = ({ data }: { data: { dpid: string } }): string => data.dpid;
 const ofFirstEnd = ({ data }: { data: { link: string } }): string => endsOf(data.link)[0].dpid;
 
 function commandTable({ directory: { endAt }, fabric, lulls, report }: Needs): Commands {
-  // Probes that run together delay one another's Packet-Ins, and so widen their own error.
-  const [probes, loneProbes, bursts] = [new Semaphore(16), new Semaphore(1), new Semaphore(8)];
+  const probes = new Waves();
+  // Those of slow links mostly wait, and must not keep the rest waiting too.
+  const longProbes = new Semaphore(8);
+  // A link's next round goes ahead of other links' first, since a baseline needs only a few of them.
+  const loneProbes = new Semaphore(1, 'newest first');
+  const bursts = new Semaphore(8);
   return {
     'rules.requested': { dpid: ofSwitch, run: (event, { rules }) => rules.install(event.data, event) },
     'groups.requested': { dpid: ofSwitch, run: (event, { groups }) => groups.install(event.data, event) },
@@ -63,14 +71,16 @@ function commandTable({ directory: { endAt }, fabric, lulls, report }: Needs): C
     },
     'timing.requested': {
       dpid: ofFirstEnd,
-      async run(event) {
+      async run(event, _target, done) {
         const { link, attempt, alone, forVerdict } = event.data;
         const record = fabric.links.get(link);
-        if (forVerdict && (record?.attempt !== attempt || !awaits(record, 'latency'))) return;
-        const [data, quiet] = await lulls[alone ? 'inLull' : 'beside'](() => runTiming(endAt, event.data));
+        const isStale = forVerdict && (record?.attempt !== attempt || !awaits(record, 'latency'));
+        if (isStale) return;
+        const work = (): ReturnType<typeof runTiming> => runTiming(endAt, event.data, done);
+        const [data, quiet] = await (alone ? lulls.inLull(work) : lulls.beside(work));
         report({ type: 'timing.observed', data: { ...data, quiet } }, event);
       },
-      queue: ({ data }) => (data.alone ? loneProbes : probes),
+      queue: ({ data }) => (data.alone ? loneProbes : isLong(data) ? longProbes : probes),
     },
     'traffic.requested': {
       dpid: ofFirstEnd,
@@ -78,7 +88,11 @@ function commandTable({ directory: { endAt }, fabric, lulls, report }: Needs): C
     },
     'flap.requested': {
       dpid: ofFirstEnd,
-      run: async (event) => report({ type: 'flap.observed', data: await runFlap(endAt, event) }, event),
+      async run(event) {
+        // Changing a port slows a software switch far more than a probe does, so a run of probes goes first.
+        await probes.drained(LONGEST_FLAP_DELAY_MS);
+        report({ type: 'flap.observed', data: await runFlap(endAt, event) }, event);
+      },
     },
     'bursts.requested': {
       dpid: ofFirstEnd,
@@ -108,8 +122,8 @@ export class Dispatcher {
     const target = command && directory.get(command.dpid(event));
     if (!command || !target || !('expiresAt' in event.data)) return;
     const { expiresAt } = event.data;
-    const run = async (): Promise<void> => {
-      if (clock.now() <= expiresAt && !stopping.aborted) return command.run(event, target);
+    const run = async (done?: () => Promise<void>): Promise<void> => {
+      if (clock.now() <= expiresAt && !stopping.aborted) return command.run(event, target, done);
       log.debug({ type: event.type, trace_id: event.trace }, 'a command expired');
     };
     target.background(command.queue?.(event).take(run) ?? run());

@@ -1,22 +1,23 @@
-/** Runs at most `limit` tasks at once, in the order they came. */
+/** Runs at most `limit` tasks at once. */
 export class Semaphore {
-  private readonly waiting = new Set<() => void>();
+  private readonly waiting: (() => void)[] = [];
+  private readonly order: 'oldest first' | 'newest first';
   private free: number;
 
-  constructor(limit: number) {
+  constructor(limit: number, order: Semaphore['order'] = 'oldest first') {
     this.free = limit;
+    this.order = order;
   }
 
   async take(task: () => Promise<void>): Promise<void> {
     if (this.free > 0) this.free--;
-    else await new Promise<void>((resolve) => this.waiting.add(resolve));
+    else await new Promise<void>((resolve) => this.waiting.push(resolve));
     try {
       await task();
     } finally {
-      const [next] = this.waiting;
-      if (next) this.waiting.delete(next);
+      const next = this.order === 'oldest first' ? this.waiting.shift() : this.waiting.pop();
+      if (next) next();
       else this.free++;
-      next?.();
     }
   }
 }

@@ -1,0 +1,51 @@
+import { Signal } from '../switch/signal.ts';
+
+const WAVE_SIZE = Number(process.env.PC ?? 32);
+/** A wave is over when this share of it is, so that a few slow switches do not hold up the rest. */
+const MOST = 0.75;
+
+/** `done` says that the work needs the switches no more, and resolves when its wave is over. */
+type Work = (done: () => Promise<void>) => Promise<void>;
+
+/**
+ * Runs probes in waves. Open vSwitch forwards at half speed or less while its rules keep changing, so a wave adds its
+ * rules together, is timed while none change, and removes them together.
+ */
+export class Waves {
+  private readonly waiting: ((done: () => Promise<void>) => void)[] = [];
+  private readonly ended = new Signal();
+  private isRunning = false;
+
+  async take(work: Work): Promise<void> {
+    const done = await new Promise<() => Promise<void>>((start) => {
+      this.waiting.push(start);
+      if (!this.isRunning) this.startNext();
+    });
+    await work(done).finally(done);
+  }
+
+  /** Resolves once no wave is waiting, or after `timeoutMs`. */
+  async drained(timeoutMs: number): Promise<void> {
+    await this.ended.until(() => !this.isRunning, timeoutMs);
+  }
+
+  private startNext(): void {
+    this.isRunning = this.waiting.length > 0;
+    // The commands of one message from the bus all join the wave.
+    if (this.isRunning) queueMicrotask(() => this.start(this.waiting.splice(0, WAVE_SIZE)));
+    else this.ended.raise();
+  }
+
+  private start(wave: Waves['waiting']): void {
+    const finished = new Set<unknown>();
+    const over = new Promise<void>((end) => {
+      for (const start of wave) {
+        start(() => {
+          if (finished.add(start).size >= MOST * wave.length) end();
+          return over;
+        });
+      }
+    });
+    void over.then(() => this.startNext());
+  }
+}
