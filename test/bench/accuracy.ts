@@ -27,16 +27,23 @@ const network = linear(8);
 const hosts = [network.hostOn(2), network.hostOn(7)] as const;
 const fake = linkId(hosts[0].port, hosts[1].port);
 
-/** Has the relay judged afresh. Gives its state, and the one-way delay that it added and that it was allowed. */
+/** Has the relay judged afresh. Gives its state, `named` if it is held as too slow, and the one-way delay that it added and that it was allowed. */
 async function judgeRelay(lab: Lab, api: ApiClient): Promise<{ state: string; addedMs: number; allowedMs: number }> {
   const earlier = await api.get(`/v1/links/${fake}`).catch(() => undefined);
+  // A relay that got in would return on its own past, which is not what is measured here.
+  for (const action of earlier?.state === 'verified' ? ['reject', 'recheck'] : [])
+    await api.post(`/v1/links/${fake}/${action}`);
   await lab.attacks.bounce(hosts, { downMs: 20 });
   return eventually(async () => {
-    const { attempt, state, verdicts } = await api.get(`/v1/links/${fake}`);
+    const { attempt, state, code, verdicts } = await api.get(`/v1/links/${fake}`);
     const numbers = verdicts.find(({ verifier }: { verifier: string }) => verifier === 'latency')?.numbers;
     if (attempt === earlier?.attempt || !numbers || state === 'pending') throw new Error('not judged yet');
     const oneWayMs = (us: number) => (us - numbers.baselineUs) / 2_000;
-    return { state, addedMs: oneWayMs(numbers.bounceUs), allowedMs: oneWayMs(numbers.fenceUs) };
+    return {
+      state: code === 'too-slow' ? 'named' : state,
+      addedMs: oneWayMs(numbers.bounceUs),
+      allowedMs: oneWayMs(numbers.fenceUs),
+    };
   });
 }
 
@@ -47,7 +54,7 @@ async function tryRelay(lab: Lab, api: ApiClient, delayMs: number, trials: numbe
   await relay.stop();
   const share = (state: string) => results.filter((result) => result.state === state).length;
   return {
-    rejected: share('rejected'),
+    named: share('named'),
     verified: share('verified'),
     addedMs: median(results.map(({ addedMs }) => addedMs)),
     allowedMs: median(results.map(({ allowedMs }) => allowedMs)),
@@ -65,7 +72,7 @@ export function detectionCurve(): Promise<Row[]> {
     const overheadMs = (await tryRelay(lab, api, 1, 5)).addedMs - 1;
     const rows: Row[] = [];
     for (const [delayMs, trials] of CURVE) {
-      const { rejected, verified, addedMs, allowedMs } = await tryRelay(
+      const { named, verified, addedMs, allowedMs } = await tryRelay(
         lab,
         api,
         Math.max(delayMs - overheadMs, 0),
@@ -73,8 +80,8 @@ export function detectionCurve(): Promise<Row[]> {
       );
       rows.push({
         measure: `Relay of ${delayMs} ms one way, against latency alone`,
-        figure: `${rejected} of ${trials} rejected, ${verified} verified; it measured ${rounded(addedMs)} ms, and the fence allowed ${rounded(allowedMs)}`,
-        ...(delayMs === 0.5 && { target: '95 of 100', met: rejected >= 95 }),
+        figure: `${named} of ${trials} held with an alert, ${verified} verified; it measured ${rounded(addedMs)} ms, and the fence allowed ${rounded(allowedMs)}`,
+        ...(delayMs === 0.5 && { target: '95 of 100', met: named >= 95 }),
       });
     }
     return rows;

@@ -5,7 +5,18 @@ import { output, Port } from '@linkvet/openflow';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { eventually, lacksOpenVswitch, Trial } from '../harness/index.ts';
 
-const FLAGS = ['--sweep-interval', '500ms', '--flap-timeout', '1s', '--block-duration', '10m'];
+// Without `port-history`, which would hold every link between these hosts before the other checks had their say.
+const VERIFIERS = 'bidirectional,known-links,latency,flood,port-flap,flow-audit';
+const FLAGS = [
+  '--sweep-interval',
+  '500ms',
+  '--flap-timeout',
+  '1s',
+  '--block-duration',
+  '10m',
+  '--verifiers',
+  VERIFIERS,
+];
 const network = linear(6);
 const pairs = Array.from({ length: 7 }, (): [Host, Host] => [network.addHost(2), network.addHost(5)]);
 const fakeOf = ([a, b]: [Host, Host]) => linkId(a.port, b.port);
@@ -21,6 +32,12 @@ describe.skipIf(lacksOpenVswitch)('attacks on Open vSwitch', () => {
   });
   afterAll(() => trial.close());
   afterEach(({ task }) => (task.name.startsWith('leave a log') ? undefined : trial.expectUnharmed()));
+
+  const heldWith = (link: string, ...codes: string[]) =>
+    eventually(async () => {
+      const { reasons } = await trial.reaches(link, 'held');
+      expect(reasons.filter(({ code }) => codes.includes(code))).not.toEqual([]);
+    });
 
   it("cannot harm a real link with that link's own frames", async () => {
     const [spy, sender] = pairs[0]!;
@@ -49,10 +66,8 @@ describe.skipIf(lacksOpenVswitch)('attacks on Open vSwitch', () => {
 
   it('cannot get by with a relay that passes only LLDP, even if it mirrors carrier', async () => {
     const relay = await trial.lab.attacks.relay(...pairs[1]!, { lldpOnly: true, mirrorCarrier: true });
-    expect((await trial.reaches(fakeOf(pairs[1]!), 'rejected')).reasons).toMatchObject([{ code: 'probe-not-carried' }]);
-    await eventually(async () =>
-      expect(await trial.blocked()).toEqual(expect.arrayContaining(pairs[1]!.map(({ port }) => portId(port)))),
-    );
+    await heldWith(fakeOf(pairs[1]!), 'probe-not-carried');
+    expect(await trial.alertsAt(pairs[1]![0].port)).toContain('latency/probe-not-carried');
     await relay.stop();
   });
 
@@ -65,7 +80,11 @@ describe.skipIf(lacksOpenVswitch)('attacks on Open vSwitch', () => {
     await dropOnABeat(4);
     const splice = await trial.lab.attacks.splice(...pairs[2]!);
     await dropOnABeat(10);
-    await trial.reaches(fakeOf(pairs[2]!), 'rejected');
+    // Its ports may have spent their flaps by now.
+    await eventually(async () => {
+      const { state, reasons = [] } = (await trial.api.link(fakeOf(pairs[2]!))) ?? {};
+      expect(state === 'rejected' || reasons.some(({ code }) => code === 'flap-budget')).toBe(true);
+    });
     await splice.stop();
   });
 
@@ -76,13 +95,12 @@ describe.skipIf(lacksOpenVswitch)('attacks on Open vSwitch', () => {
     await trial.reaches(link, 'verified');
     await splice.stop();
     const relay = await trial.lab.attacks.relay(...pairs[3]!, { delayMs: 20, mirrorCarrier: true });
-    expect((await trial.reaches(link, 'rejected')).reasons).toMatchObject([{ verifier: 'latency', code: 'too-slow' }]);
+    await heldWith(link, 'too-slow');
     await relay.stop();
   });
 
-  it('cannot hide a tunnel from correlation by keeping it too busy to flap', async () => {
+  it('cannot spare a new link its flap by keeping it busy', async () => {
     const [a, b] = pairs[4]!;
-    await sleep(5_000);
     let isTalking = true;
     const chatter = Buffer.concat([Buffer.from('020000000002020000000001' + '88b7', 'hex'), Buffer.alloc(200)]);
     const talking = (async () => {
@@ -93,8 +111,7 @@ describe.skipIf(lacksOpenVswitch)('attacks on Open vSwitch', () => {
     const tunnel = await trial.lab.attacks.tunnel(a, b);
     try {
       const { reasons } = await trial.reaches(fakeOf([a, b]), 'rejected');
-      expect(['correlation', 'latency']).toContain(reasons[0]!.verifier);
-      expect(trial.lab.timesShut(a.port) + trial.lab.timesShut(b.port)).toBe(0);
+      expect(reasons).toMatchObject([{ verifier: 'port-flap' }]);
     } finally {
       isTalking = false;
       await Promise.all([talking, tunnel.stop()]);

@@ -3,7 +3,7 @@ import { randomGraph, seededRandom, type Cable, type Host, type Lab } from '@lin
 import { it, onTestFinished } from 'vitest';
 import { Trial } from '../harness/index.ts';
 
-/** `SEEDS=17` repeats one run; `SEEDS=1-200` looks for trouble. */
+/** `SEEDS=17` repeats one run; `SEEDS=1-200` looks for failures. */
 const [firstSeed = 1, lastSeed = firstSeed] = (process.env.SEEDS ?? '1-3').split('-').map(Number);
 const SEEDS = Array.from({ length: lastSeed - firstSeed + 1 }, (_, index) => firstSeed + index);
 const STEPS = 40;

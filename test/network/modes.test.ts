@@ -37,16 +37,18 @@ describe.skipIf(lacksOpenVswitch)('on Open vSwitch', () => {
     await trial.audit();
   });
 
-  it('a link that is busy when first seen is held, not flapped, until it is idle', async () => {
+  it('a link that is busy when first seen is verified without a flap', async () => {
     const network = linear(3);
     const busy = network.cableBetween(1, 2);
     const trial = await start(network, { connect: false });
     const traffic = await trial.lab.sendTraffic(busy, { perSecond: 100, frameBytes: 100 });
     await sleep(500);
     await trial.lab.connect(trial.linkvet.openflow);
-    await eventually(async () =>
-      expect((await trial.reaches(trial.lab.linkOf(busy), 'held')).reasons).toMatchObject([{ code: 'busy' }]),
-    );
+    await trial.settle();
+    expect(await trial.api.link(trial.lab.linkOf(busy))).toMatchObject({
+      provenance: 'found-in-place',
+      flapped: false,
+    });
     expect(trial.lab.timesShut(busy.a) + trial.lab.timesShut(busy.b)).toBe(0);
     await traffic.stop();
     await trial.expectUnharmed();

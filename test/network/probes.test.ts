@@ -1,4 +1,4 @@
-import { readTrains } from '@linkvet/decider';
+import { bestUs, readRun } from '@linkvet/decider';
 import { linkId, type Data, type EventType } from '@linkvet/events';
 import { randomGraph } from '@linkvet/lab';
 import { afterAll, beforeAll, expect, it } from 'vitest';
@@ -16,9 +16,9 @@ async function logged<Type extends EventType>(type: Type): Promise<Data<Type>[]>
 
 /** Each probe that has been answered, with its request. */
 async function probes() {
-  const answers = await logged('probe.observed');
-  const requests = new Map((await logged('probe.requested')).map((each) => [`${each.link} ${each.ticket}`, each]));
-  return answers.map(({ link, ticket, run }) => ({ ...requests.get(`${link} ${ticket}`)!, run }));
+  const answers = await logged('timing.observed');
+  const requests = new Map((await logged('timing.requested')).map((each) => [`${each.link} ${each.ticket}`, each]));
+  return answers.map(({ link, ticket, run, quiet }) => ({ ...requests.get(`${link} ${ticket}`)!, run, quiet }));
 }
 
 const firstProbeOf = (link: string) =>
@@ -38,25 +38,30 @@ beforeAll(async () => {
 });
 afterAll(() => trial.close());
 
-it('a cold start takes its first look with short trains, and every later one with long', async () => {
+it('a cold start draws its baseline from links timed alone, or too fast for load to matter', async () => {
+  const [first] = await logged('baseline.set');
   const all = await probes();
-  const bouncesOf = (some: typeof all) => some.flatMap(({ run }) => run.trains.map(({ bounces }) => bounces));
-  expect(Math.min(...bouncesOf(all.filter(({ trains }) => trains === 1)))).toBe(2);
-  expect(Math.min(...bouncesOf(all.filter(({ trains }) => trains > 1)))).toBe(4);
+  for (const link of first!.references) {
+    const sound = all.filter((probe) => probe.link === link && (probe.quiet || bestUs(readRun(probe.run))! <= 400));
+    expect(sound).not.toEqual([]);
+  }
 });
 
-it('a new cable gets spare trains only until one is within the fence', async () => {
+it('a new cable gets trains only until one is fast enough', async () => {
   await trial.lab.plug(spare);
-  const { run, spare: spares } = await firstProbeOf(trial.lab.linkOf(spare));
-  const within = readTrains(run).findIndex((train) => train.kind !== 'timed' || train.boundUs <= spares!.aboveUs);
-  expect(run.trains).toHaveLength(within === -1 ? 4 : within + 1);
+  const { run, enoughUs, trains } = await firstProbeOf(trial.lab.linkOf(spare));
+  const enough = run.trainsUs.findIndex((us) => us !== null && us <= enoughUs * run.bounces);
+  expect(run.trainsUs).toHaveLength(enough === -1 ? trains : enough + 1);
   await trial.settle();
 });
 
-it('a slow relay uses up its spare trains, and is rejected all the same', async () => {
+it('a slow relay gets every train, each with a marker, and is held', async () => {
   const link = linkId(hosts[0].port, hosts[1].port);
   await trial.lab.attacks.relay(...hosts, { delayMs: 15, mirrorCarrier: true });
-  expect((await firstProbeOf(link)).run.trains).toHaveLength(4);
-  expect((await trial.reaches(link, 'rejected')).reasons).toMatchObject([{ verifier: 'latency', code: 'too-slow' }]);
+  const { run, trains } = await firstProbeOf(link);
+  expect([run.trainsUs.length, run.controlUs.length]).toEqual([trains, trains]);
+  await eventually(async () =>
+    expect((await trial.reaches(link, 'held')).reasons).toContainEqual(expect.objectContaining({ code: 'too-slow' })),
+  );
   await trial.audit();
 });

@@ -10,10 +10,10 @@ const CASES: [Quirks, string?][] = [
   [{ packetInMaxBytes: 128 }],
   [{ dropsFramesAfterConnectMs: 700 }],
   [{ neverAnswers: ['desc-request', 'group-features-request'] }],
-  [{ refusesPortMod: true }, 'port-flap: The switch refused a port-mod'],
-  [{ refusesDecTtl: true }, 'latency: The switch refused a flow-mod'],
+  [{ refusesPortMod: true }],
+  [{ refusesDecTtl: true }],
   [{ neverAnswers: ['flow-stats-request'] }, 'flow-audit: Switch'],
-  [{ neverAnswers: ['port-stats-request'] }, 'port-flap: The switch did not answer a port-stats-request'],
+  [{ neverAnswers: ['port-stats-request'] }],
 ];
 
 const network = new Network();

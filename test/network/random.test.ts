@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { drawNetwork } from '../harness/drawn-network.ts';
 import { runSeed } from '../harness/seeded-run.ts';
 
-/** `SEEDS=17` repeats one run; `SEEDS=1-200` looks for trouble. Every fourth seed has no attackers. */
+/** `SEEDS=17` repeats one run; `SEEDS=1-200` looks for failures. Every fourth seed has no attackers. */
 const [firstSeed = 1, lastSeed = firstSeed] = (process.env.SEEDS ?? '2-4').split('-').map(Number);
 const SEEDS = Array.from({ length: lastSeed - firstSeed + 1 }, (_, index) => firstSeed + index);
 const LINKS = Number(process.env.LINKS ?? 80);

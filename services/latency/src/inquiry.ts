@@ -116,7 +116,14 @@ export function addRound(
     rounds: before.rounds + 1,
     bestUs: roundUs === null ? before.bestUs : Math.min(roundUs, before.bestUs ?? Infinity),
     settled: before.settled || (quiet && isExact) || (roundUs ?? Infinity) <= latencyFloorUs,
-    last: roundUs === null ? null : { typicalUs: estimateUs(run, median) ?? roundUs, uncertaintyUs: own.uncertaintyUs, duplicated: run.duplicated },
+    last:
+      roundUs === null
+        ? null
+        : {
+            typicalUs: estimateUs(run, median) ?? roundUs,
+            uncertaintyUs: own.uncertaintyUs,
+            duplicated: run.duplicated,
+          },
     awaitsBaseline: fenceUs === undefined,
     cableUs: cableUs(before.cableUs, run, reference),
     lostPairs: countLostPairs(before.lostPairs, own, reference && read(reference, fabric), fenceUs ?? Infinity, fabric),

@@ -164,7 +164,7 @@ describe('the baseline', () => {
   });
 
   // The first five figures set it, although other links are still being timed.
-  it.fails('is not raised by relays that are timed before the cables', () => {
+  it('is not raised by relays that are timed before the cables', () => {
     const wires = new Wires([2_000, 2_100, 2_200, 2_300, 2_400, 210, 220, 230]);
     wires.run(3_000);
     expect([1, 2, 3, 4, 5].filter((number) => everVerified(wires, cable(number)))).toEqual([]);

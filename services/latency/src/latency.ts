@@ -35,7 +35,8 @@ function fenceFor({ pastUs, isRefreshed }: Timing, link: LinkRecord, fabric: Fab
   if (own === undefined && link.state === 'verified' && !awaits(link, 'latency')) return Number.MAX_SAFE_INTEGER;
   const ofClass = fabric.baselines.get(latencyClassOf(link.link, fabric))?.fenceUs;
   // The first links of a class were each other's measure. So each is held once more against the class alone.
-  const isSecondLook = !isRefreshed && link.state === 'verified' && restsOnChecks(link, fabric) && ofClass !== undefined;
+  const isSecondLook =
+    !isRefreshed && link.state === 'verified' && restsOnChecks(link, fabric) && ofClass !== undefined;
   return own === undefined || isSecondLook ? ofClass : Math.max(own, ofClass ?? 0);
 }
 

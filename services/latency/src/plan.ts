@@ -67,7 +67,9 @@ export function planRound(
     enoughUs: isSampling ? 0 : limitUs,
     waitMs: WAIT_MS.least + Math.round((2 * run.bounces * roundTripUs) / 1000),
     run,
-    reference: reference ? { link: reference, ...runOver(reference, inquiry, Math.max(limitUs, roundTripUs / 4), limitUs, fabric) } : null,
+    reference: reference
+      ? { link: reference, ...runOver(reference, inquiry, Math.max(limitUs, roundTripUs / 4), limitUs, fabric) }
+      : null,
     // A figure for the baseline is taken while nothing else runs.
     alone: isSampling || (fenceUs === undefined && (bestUs !== null || fabric.links.pendingCount > FEW_LINKS)),
     readCounters: link.state === 'verified' && !isSampling,

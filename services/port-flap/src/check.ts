@@ -62,8 +62,21 @@ function say(check: Check, link: LinkRecord, finding: Finding): Move {
   return { check: { ...check, said: finding.code, dueAt: undefined }, event: issue('port-flap', link, finding) };
 }
 
-function ask(check: Check, type: 'flap' | 'traffic', event: Draft<'flap.requested' | 'traffic.requested'>, { fabric, cause }: Context, forMs = 0): Move {
-  return { check: { ...check, asked: { type, ticket: cause.id, sessions: sessionsOf(event.data.link, fabric) }, dueAt: cause.at + forMs + ANSWER_TIMEOUT_MS }, event };
+function ask(
+  check: Check,
+  type: 'flap' | 'traffic',
+  event: Draft<'flap.requested' | 'traffic.requested'>,
+  { fabric, cause }: Context,
+  forMs = 0,
+): Move {
+  return {
+    check: {
+      ...check,
+      asked: { type, ticket: cause.id, sessions: sessionsOf(event.data.link, fabric) },
+      dueAt: cause.at + forMs + ANSWER_TIMEOUT_MS,
+    },
+    event,
+  };
 }
 
 function hasDeadCounters({ link }: LinkRecord, { fabric }: Context): boolean {
@@ -85,7 +98,12 @@ function spareIfInUse(check: Check, link: LinkRecord, context: Context): Move | 
     return say(check, link, withoutFlap(link, { code: 'use-unknown', why }, fabric));
   }
   if (failures >= MAX_FAILURES) return undefined;
-  return ask(check, 'traffic', { type: 'traffic.requested', data: { ...commandFor(link, cause, COMMAND_LIFETIME_MS), ...SAMPLE } }, context);
+  return ask(
+    check,
+    'traffic',
+    { type: 'traffic.requested', data: { ...commandFor(link, cause, COMMAND_LIFETIME_MS), ...SAMPLE } },
+    context,
+  );
 }
 
 function noEndToShut({ ignored }: Evidence, link: LinkRecord, { fabric }: Context): Finding {

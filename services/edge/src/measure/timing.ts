@@ -68,7 +68,13 @@ class Run {
   /** Gives whether the train was fast enough without allowing for the control channel, which is otherwise sampled. */
   async train(waitMs: number, enoughUs: number): Promise<boolean> {
     const { probe, sizeBytes, carried, result } = this;
-    const tookUs = await this.near.launchProbe({ probe, destination: this.path[0] ?? '', sizeBytes, waitMs, hops: 2 * result.bounces });
+    const tookUs = await this.near.launchProbe({
+      probe,
+      destination: this.path[0] ?? '',
+      sizeBytes,
+      waitMs,
+      hops: 2 * result.bounces,
+    });
     result.trainsUs.push(tookUs);
     if (tookUs === null) this.sizeBytes = sizeBytes === FULL_PROBE_BYTES ? SMALL_PROBE_BYTES : FULL_PROBE_BYTES;
     else
@@ -92,7 +98,11 @@ class Run {
 }
 
 /** Times a link, and in turn with it a reference. A reference that fails only goes without trains. */
-export async function runTiming(endAt: Ends, request: Request, mayDisarm?: () => Promise<void>): Promise<Omit<Data<'timing.observed'>, 'quiet'>> {
+export async function runTiming(
+  endAt: Ends,
+  request: Request,
+  mayDisarm?: () => Promise<void>,
+): Promise<Omit<Data<'timing.observed'>, 'quiet'>> {
   const { link, attempt, ticket, trains, waitMs, enoughUs } = request;
   const run = new Run(endAt, link, request.run);
   const reference = request.reference && new Run(endAt, request.reference.link, request.reference);

@@ -1,8 +1,9 @@
 import { Signal } from '../switch/signal.ts';
 
-const WAVE_SIZE = Number(process.env.PC ?? 32);
+const WAVE_SIZE = 32;
 /** A wave is over when this share of it is, so that a few slow switches do not hold up the rest. */
 const MOST = 0.75;
+const LONGEST_WAVE_MS = 500;
 
 /** `done` says that the work needs the switches no more, and resolves when its wave is over. */
 type Work = (done: () => Promise<void>) => Promise<void>;
@@ -39,6 +40,7 @@ export class Waves {
   private start(wave: Waves['waiting']): void {
     const finished = new Set<unknown>();
     const over = new Promise<void>((end) => {
+      setTimeout(end, LONGEST_WAVE_MS).unref();
       for (const start of wave) {
         start(() => {
           if (finished.add(start).size >= MOST * wave.length) end();
