@@ -3,7 +3,14 @@ import { portId } from '@linkvet/lab';
 import { openDatabase } from '@linkvet/local-stack';
 import pg from 'pg';
 
-const TYPES = ['switch.connected', 'link.decided', 'alert.raised', 'frame.refused', 'rules.requested'] as const;
+const TYPES = [
+  'switch.connected',
+  'link.decided',
+  'alert.raised',
+  'frame.refused',
+  'rules.requested',
+  'hosts.found',
+] as const;
 /** Many waits share one reader, which asks the database no more often than this. */
 const FRESH_MS = 100;
 
@@ -20,6 +27,8 @@ export class History {
   readonly blocks = new Map<string, string>();
   /** Ports at which a frame of linkvet was ever refused. */
   readonly refusals = new Set<string>();
+  /** Ports that were ever found to serve hosts. */
+  readonly hostPorts = new Set<string>();
   private position = 0;
   private reading = Promise.resolve();
   private readAtMs = -Infinity;
@@ -93,6 +102,8 @@ export class History {
         return void this.alerts.push(data);
       case 'frame.refused':
         return void this.refusals.add(portId(data.entered));
+      case 'hosts.found':
+        return data.ports.forEach((port) => this.hostPorts.add(portId({ dpid: data.dpid, port })));
       case 'rules.requested':
         for (const { port, verifier, code } of data.blocks) {
           const blocked = portId({ dpid: data.dpid, port });

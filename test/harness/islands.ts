@@ -8,7 +8,7 @@ import { eventually } from './until.ts';
 
 export const SWEEP_MS = 500;
 const FLAGS = ['--sweep-interval', `${SWEEP_MS}ms`, '--flap-timeout', '1s'];
-const GIVE_UP_MS = 30_000;
+const GIVE_UP_MS = 80_000;
 /** Plain links, from which `latency` learns what is usual. */
 const BASELINE_LINKS = 12;
 

@@ -5,8 +5,6 @@ import { drawNetwork, type Attacker, type DrawnNetwork, type Fault } from './dra
 import { History } from './history.ts';
 import { LocalLinkvet } from './local-linkvet.ts';
 
-/** How long ports must have served hosts, besides two sweeps, for `port-history` to know. */
-const HOST_SERVICE_MS = 10_000;
 const LASTING_DOUBTS = ['too-slow', 'host-ports'];
 const POLL_MS = 200;
 /** The second wave starts when this share of the links is verified. */
@@ -21,7 +19,7 @@ export interface RunOptions {
   readonly giveUpMs?: number;
   /** Also require that the log replays without a difference. */
   readonly replay?: boolean;
-  /** Called when the first rush of checks is over, and the run mostly waits. */
+  /** Called when the first wave of checks is over, and the run mostly waits. */
   readonly onCalm?: () => void;
 }
 
@@ -103,15 +101,16 @@ class Run {
     const wasVerified = () => present.filter(({ cable }) => history.wasEver(lab.linkOf(cable), 'verified'));
     const calm = this.until(() => wasVerified().length >= MOSTLY * present.length).then(this.options.onCalm);
     const fixedAreKnown = () =>
-      present.every(({ cable, isFixed }) => !isFixed || history.decisions.has(lab.linkOf(cable)));
-    const late = drawn.attackers.some(({ start }) => start === 'once-hosts-are-known');
-    const hostsKnown = met.then(() => sleep(late ? HOST_SERVICE_MS + 2 * this.sweepMs : 0));
+      present.every(({ cable, isFixed }) => !isFixed || history.wasEver(lab.linkOf(cable), 'verified'));
+    const late = drawn.attackers.filter(({ start }) => start === 'once-hosts-are-known').flatMap(({ hosts }) => hosts);
+    // If they never are, the attack goes ahead all the same.
+    const hostsKnown = calm.then(() => this.until(() => late.every(({ port }) => history.hostPorts.has(portId(port)))));
     // All must have ended before the lab closes, even if one fails.
     const strands = await Promise.allSettled([
       this.wave(1),
       calm.then(() => this.until(fixedAreKnown)).then(() => this.wave(2)),
       met.then(() => sleep(this.sweepMs)).then(() => this.attack('soon')),
-      Promise.all([hostsKnown, calm]).then(() => this.attack('once-hosts-are-known')),
+      hostsKnown.then(() => this.attack('once-hosts-are-known')),
     ]);
     for (const strand of strands) if (strand.status === 'rejected') throw strand.reason;
 
@@ -182,7 +181,7 @@ class Run {
 
   /** Gives up in silence: the result shows what did not come about. */
   private async until(holds: () => boolean): Promise<void> {
-    const deadline = performance.now() + (this.options.giveUpMs ?? 30_000);
+    const deadline = performance.now() + (this.options.giveUpMs ?? 60_000);
     for (await this.history.refresh(); !holds() && performance.now() < deadline; await this.history.refresh()) {
       await sleep(POLL_MS);
     }

@@ -29,7 +29,7 @@ const NO_FLAP =
 const NO_FRAMES = 'A link there is held or down until that is cleared';
 
 const PACKET_IN_FAULTS = {
-  lost: 'Its Packet-Ins do not arrive',
+  lost: 'It drops Packet-Outs, or its Packet-Ins do not arrive',
   truncated: 'It truncates frames in Packet-Ins',
   spoiled: 'It alters frames in Packet-Ins',
 };
