@@ -76,7 +76,7 @@ function refuseStale(
   return { state, events: [...events, alert('hmac', entered, { code: STALE[flaw].code, message, offence })] };
 }
 
-/** A switch that spoils frames explains them all, wherever they enter. */
+/** A switch that spoils frames explains them all, wherever they enter. One that spoils few shows in the intact rest. */
 function refuseAltered(origin: Origin, seen: Seen, { fabric: { switches } }: Context): Step<Origin> {
   const { entered } = seen;
   const [state, here] = remember(origin, seen, null);
@@ -84,6 +84,7 @@ function refuseAltered(origin: Origin, seen: Seen, { fabric: { switches } }: Con
   const packetIn = switches.get(entered.dpid)?.abilities?.packetIn;
   if (!isPersistent(here) || packetIn === 'spoiled' || packetIn === 'truncated') return { state, events };
   const isProven =
+    !seen.amongIntact &&
     packetIn === 'whole' &&
     !switches.all().some(({ connected, abilities }) => connected && abilities?.packetIn === 'spoiled');
   const cause = isProven

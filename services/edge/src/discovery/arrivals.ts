@@ -30,6 +30,8 @@ export class Arrivals {
   isInvestigating = false;
   /** When an authentic frame from any other port last arrived. */
   heardAt = -Infinity;
+  /** The same, fresh or not. */
+  intactAt = -Infinity;
   slowdownReportedAt = -Infinity;
   private readonly heard = new Map<string, Heard>();
   private readonly reportedAt = new Map<string, number>();

@@ -101,6 +101,7 @@ export class Intake {
     if (samePort(origin, port.ref))
       return arrivals.isNews('reflected', receivedAt, REPEAT_MS) && this.publish(arrival, origin);
 
+    arrivals.intactAt = receivedAt;
     const spent = this.wasTakenAsRoutine(claims, port);
     const isFresh = !spent && Math.abs(seenAt - issuedAt) <= TOKEN_LIFETIME_MS;
     if (isFresh && this.takeFresh(arrival, claims)) return true;
@@ -132,7 +133,7 @@ export class Intake {
     return false;
   }
 
-  private publish({ port, packet, arrivals, seenAt }: Arrival, origin: Port | null, spent = false): true {
+  private publish({ port, packet, arrivals, receivedAt, seenAt }: Arrival, origin: Port | null, spent = false): true {
     const data: Data<'frame.seen'> = {
       entered: port.ref,
       frame: packet.data.toString('base64', 0, MAX_REPORTED_BYTES),
@@ -140,6 +141,7 @@ export class Intake {
       seenAt: Math.round(seenAt),
       origin,
       spent,
+      ...(!origin && receivedAt - arrivals.intactAt < REPEAT_MS && { amongIntact: true }),
     };
     if (port.reported.status === 'up') this.needs.report({ type: 'frame.seen', data });
     else if (origin) arrivals.early = data;
