@@ -105,6 +105,15 @@ describe('tokens', () => {
     expect(scene.all('alert.raised').map(({ offence }) => offence)).toEqual(offences);
   });
 
+  it('take altered frames among intact ones for the work of a switch that spoils a few', () => {
+    const scene = start();
+    scene.learn(3);
+    const frame = mint(scene, a);
+    frame[70]! ^= 1;
+    for (let copies = 0; copies < 3; copies++, scene.wait(300)) enter(scene, host, frame, { amongIntact: true });
+    expect(scene.all('alert.raised').map(({ offence }) => offence)).toEqual([null]);
+  });
+
   it('report a mirror, which copies each frame once, without an offence', () => {
     const scene = start();
     for (let sweep = 0; sweep < 3; sweep++, scene.wait(5_000)) {
