@@ -12,7 +12,7 @@ export type {
   TimedRun,
   Train,
 } from './catalogue/observations.ts';
-export { plannedLinkSchema, type PlannedEnd, type PlannedLink } from './catalogue/operations.ts';
+export { MAX_VLAN, plannedLinkSchema, type PlannedEnd, type PlannedLink } from './catalogue/operations.ts';
 export * from './event.ts';
 export * from './identity.ts';
 export * from './inventory-events.ts';

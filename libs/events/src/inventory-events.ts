@@ -6,6 +6,11 @@ export interface CablingPlan {
   links: PlannedLink[];
 }
 
+/** A cable has its ports to itself. A legacy switch or a provider can join one port to several. */
+export function maySharePort(one: Pick<PlannedLink, 'kind'>, other: Pick<PlannedLink, 'kind'>): boolean {
+  return one.kind === 'indirect' && other.kind === 'indirect';
+}
+
 /** The events that replace the inventory with `plan`, all or nothing. */
 export function inventoryEvents(plan: CablingPlan, importId: string, actor: string): Draft[] {
   const parts = Math.ceil(Math.max(plan.links.length, plan.switches.length) / INVENTORY_PART_SIZE);

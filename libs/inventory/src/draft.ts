@@ -1,3 +1,4 @@
+import { maySharePort } from '@linkvet/events';
 import { quoted } from '@linkvet/text';
 import { EntryError, type Findings } from './findings.ts';
 import type { Inventory, InventoryLink, LinkEnd } from './inventory.ts';
@@ -16,7 +17,9 @@ export class Draft {
   readonly bareDpids: BareDpids | undefined;
   readonly #dpidByName = new Map<string, string>();
   readonly #nameByDpid = new Map<string, string>();
+  /** The first link of each port. Any others there are indirect, as that one is. */
   readonly #listedByPort = new Map<string, ListedLink>();
+  readonly #indirectByEnds = new Map<string, ListedLink>();
   readonly #links: InventoryLink[] = [];
 
   constructor(findings: Findings, bareDpids: BareDpids | undefined) {
@@ -51,12 +54,15 @@ export class Draft {
     if (keyA === keyB) throw new EntryError(`${describeEnd(written.a)} is linked to itself`);
 
     const [atA, atB] = [this.#listedByPort.get(keyA), this.#listedByPort.get(keyB)];
-    if (atA && atA === atB) return requireSameTraits(link, atA);
-    if (atA) throw inTwoLinks(written.a, atA);
-    if (atB) throw inTwoLinks(written.b, atB);
+    const ends = [keyA, keyB].sort().join('\n');
+    const twin = atA && atA === atB ? atA : this.#indirectByEnds.get(ends);
+    if (twin) return requireSameTraits(link, twin);
+    if (atA && !maySharePort(link, atA.link)) throw inTwoLinks(written.a, link, atA);
+    if (atB && !maySharePort(link, atB.link)) throw inTwoLinks(written.b, link, atB);
 
     const listed = { link, line };
-    this.#listedByPort.set(keyA, listed).set(keyB, listed);
+    this.#listedByPort.set(keyA, atA ?? listed).set(keyB, atB ?? listed);
+    if (link.kind === 'indirect') this.#indirectByEnds.set(ends, listed);
     this.requireRoomFor(this.#links.push(link));
   }
 
@@ -85,14 +91,19 @@ function describeEnd(end: LinkEnd): string {
   return `port ${end.port} of ${end.switch}`;
 }
 
-function inTwoLinks(end: LinkEnd, earlier: ListedLink): EntryError {
-  const { a, b } = earlier.link;
+function inTwoLinks(end: LinkEnd, link: InventoryLink, earlier: ListedLink): EntryError {
+  const { a, b, kind } = earlier.link;
+  const hint = kind === link.kind ? '' : '. Links may share a port only if all are indirect';
   return new EntryError(
-    `${describeEnd(end)} is in two links: line ${earlier.line} joins ${describeEnd(a)} and ${describeEnd(b)}`,
+    `${describeEnd(end)} is in two links: line ${earlier.line} joins ${describeEnd(a)} and ${describeEnd(b)}${hint}`,
   );
 }
 
 function requireSameTraits(link: InventoryLink, earlier: ListedLink): void {
-  if (link.kind === earlier.link.kind && link.latencyClass === earlier.link.latencyClass) return;
-  throw new EntryError(`line ${earlier.line} lists this link with another kind or latency class`);
+  if (link.kind !== earlier.link.kind || link.latencyClass !== earlier.link.latencyClass)
+    throw new EntryError(`line ${earlier.line} lists this link with another kind or latency class`);
+  if (link.vlan !== earlier.link.vlan)
+    throw new EntryError(
+      `line ${earlier.line} lists this link with another VLAN: two ports have one link, so keep one`,
+    );
 }

@@ -12,6 +12,8 @@ export interface InventoryLink {
   readonly b: LinkEnd;
   readonly kind: LinkKind;
   readonly latencyClass?: string;
+  /** The tag that frames need to cross it. Only an indirect link has one. */
+  readonly vlan?: number;
 }
 
 export interface Inventory {

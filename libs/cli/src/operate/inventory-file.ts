@@ -3,10 +3,15 @@ import type { PlannedEnd, PlannedLink } from '@linkvet/events';
 import { MAX_INVENTORY_BYTES, parseInventory, parseSwitchNames, type ParsedInventory } from '@linkvet/inventory';
 import { InputError, printable, readFileBytes } from '@linkvet/text';
 import type { Command } from 'commander';
-import { counted, formatTable, printResult, printWarning, withProgress } from '../terminal/index.ts';
+import { counted, formatTable, printResult, printWarning, withProgress, type Column } from '../terminal/index.ts';
 
 export function describeEnd(end: PlannedEnd): string {
   return `${end.switch}:${end.port}`;
+}
+
+/** Most plans have no VLAN, and no use for the column. */
+export function vlanColumn(links: readonly PlannedLink[]): Column<PlannedLink>[] {
+  return links.some(({ vlan }) => vlan !== undefined) ? [{ title: 'vlan', cell: ({ vlan }) => vlan }] : [];
 }
 
 /** Reads a plan with the flags of `check` and `import`. */
@@ -35,6 +40,7 @@ function describeInventory({ links, switches, format }: ParsedInventory, file: s
       { title: 'b', cell: ({ b }) => named(b) },
       { title: 'kind', cell: ({ kind }) => kind },
       { title: 'latency class', cell: ({ latencyClass }) => latencyClass },
+      ...vlanColumn(links),
     ],
     links,
   );

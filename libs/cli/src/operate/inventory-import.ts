@@ -5,7 +5,7 @@ import { InputError, printable } from '@linkvet/text';
 import type { Command } from 'commander';
 import { Client, operatorName } from '../client/client.ts';
 import { counted, formatTable, printResult, printWarning, withProgress, type Tone } from '../terminal/index.ts';
-import { describeEnd, readInventoryFile } from './inventory-file.ts';
+import { describeEnd, readInventoryFile, vlanColumn } from './inventory-file.ts';
 
 const MAX_SHOWN = 20;
 const TONES = { added: 'good', removed: 'bad', changed: 'warning' } as const satisfies Record<string, Tone>;
@@ -21,6 +21,7 @@ function describeChanges(result: ImportResult): string[] {
       { title: 'b', cell: ({ b }) => describeEnd(b) },
       { title: 'kind', cell: ({ kind }) => kind },
       { title: 'latency class', cell: ({ latencyClass }) => latencyClass },
+      ...vlanColumn(rows),
     ],
     rows,
   );

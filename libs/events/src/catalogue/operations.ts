@@ -7,6 +7,9 @@ import { count, entry, idSchema, text, time } from './entry.ts';
 /** Keeps one part under the default payload limit of NATS, even with the longest names. */
 export const INVENTORY_PART_SIZE = 400;
 
+/** 802.1Q reserves 0 and 4095. */
+export const MAX_VLAN = 4094;
+
 const name = z.string().min(1).max(256);
 const plannedEnd = z.object({ switch: name, port: z.union([portNumberSchema, name]) });
 export const plannedLinkSchema = z.object({
@@ -14,6 +17,7 @@ export const plannedLinkSchema = z.object({
   b: plannedEnd,
   kind: z.enum(['direct', 'indirect']),
   latencyClass: name.optional(),
+  vlan: z.int().min(1).max(MAX_VLAN).optional().describe('The tag that frames need to cross an indirect link'),
 });
 
 const actor = text.describe('Who did it');

@@ -10,6 +10,7 @@ import type { Row, Table } from './table.ts';
 export function readCsvPlan(table: Table, draft: Draft): void {
   const [name, dpid] = [table.column('switch_name'), table.column('switch_dpid')];
   const [kind, latencyClass] = [table.column('kind'), table.column('latency_class')];
+  const vlan = table.column('vlan', 'vlan_id');
   const [readA, readB] = [endReader(table, 'a', draft), endReader(table, 'b', draft)];
   const endColumns = ['a', 'b'].flatMap((side) => ['dpid', 'switch', 'port'].map((part) => `${side}_${part}`));
   const endFields = endColumns.map((heading) => table.column(heading));
@@ -25,7 +26,10 @@ export function readCsvPlan(table: Table, draft: Draft): void {
   }
   for (const row of linkRows) {
     draft.findings.check(row.line, () => {
-      draft.addLink({ a: readA(row), b: readB(row), ...readTraits(kind(row).text, latencyClass(row).text) }, row.line);
+      draft.addLink(
+        { a: readA(row), b: readB(row), ...readTraits(kind(row).text, latencyClass(row).text, vlan(row)) },
+        row.line,
+      );
     });
   }
 }

@@ -8,12 +8,22 @@ const REWRITTEN_BY_SPREADSHEETS = /^(\P{L}|(true|false)$|(jan|feb|mar|apr|may|ju
 
 export function writeCsv({ switches, links }: Inventory): string {
   const by = links.every(({ a, b }) => isDpid(a.switch) && isDpid(b.switch)) ? 'dpid' : 'switch';
-  const linkColumns = [`a_${by}`, 'a_port', `b_${by}`, 'b_port', 'kind', 'latency_class'];
-  const linkRows = links.map(({ a, b, kind, latencyClass }) => [
+  const hasVlans = links.some(({ vlan }) => vlan !== undefined);
+  const linkColumns = [
+    `a_${by}`,
+    'a_port',
+    `b_${by}`,
+    'b_port',
+    'kind',
+    'latency_class',
+    ...(hasVlans ? ['vlan'] : []),
+  ];
+  const linkRows = links.map(({ a, b, kind, latencyClass, vlan }) => [
     ...endCells(a),
     ...endCells(b),
     kind,
     textCell(latencyClass),
+    ...(hasVlans ? [String(vlan ?? '')] : []),
   ]);
   const switchRows = Object.entries(switches).map(([name, dpid]) => [textCell(name), dpidCell(dpid)]);
 

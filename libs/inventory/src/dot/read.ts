@@ -18,7 +18,7 @@ import { readDevice } from '../values/switch.ts';
 import { readTraits } from '../values/traits.ts';
 import { parseGraph } from './parse-graph.ts';
 
-const ATTRIBUTE_NAMES = ['dpid', 'kind', 'latency_class', 'tailport', 'headport'] as const;
+const ATTRIBUTE_NAMES = ['dpid', 'kind', 'latency_class', 'vlan', 'tailport', 'headport'] as const;
 type Attributes = Partial<Record<(typeof ATTRIBUTE_NAMES)[number], Field>>;
 
 interface Statement {
@@ -27,7 +27,7 @@ interface Statement {
   readonly line: number;
 }
 
-/** Cumulus PTM's `topology.dot`, with attributes of linkvet's own for dpids, kinds and latency classes. */
+/** Cumulus PTM's `topology.dot`, with attributes of linkvet's own for dpids, kinds, latency classes and VLANs. */
 export function readDot(text: string, draft: Draft): void {
   const statements = [...flatten(parseGraph(text), {})];
   for (const { syntax, attributes, line } of statements) {
@@ -40,7 +40,7 @@ export function readDot(text: string, draft: Draft): void {
     draft.findings.check(line, () => {
       const [tail, head, third] = syntax.targets;
       if (third) throw new EntryError('a chain of edges puts its middle port in two links');
-      const traits = readTraits(attributes.kind?.text ?? '', attributes.latency_class?.text ?? '');
+      const traits = readTraits(attributes.kind?.text ?? '', attributes.latency_class?.text ?? '', attributes.vlan);
       draft.addLink({ a: readEnd(tail, attributes.tailport), b: readEnd(head, attributes.headport), ...traits }, line);
     });
   }

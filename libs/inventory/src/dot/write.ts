@@ -12,10 +12,11 @@ export function writeDot({ switches, links }: Inventory): string {
   return `graph inventory {\n${nodes.join('')}${edges.join('')}}\n`;
 }
 
-function attributes({ kind, latencyClass }: InventoryLink): string {
+function attributes({ kind, latencyClass, vlan }: InventoryLink): string {
   const pairs = [
     ...(kind === 'direct' ? [] : [`kind=${quoteDot(kind)}`]),
     ...(latencyClass === undefined ? [] : [`latency_class=${quoteDot(latencyClass)}`]),
+    ...(vlan === undefined ? [] : [`vlan=${vlan}`]),
   ];
   return pairs.length === 0 ? '' : ` [${pairs.join(', ')}]`;
 }

@@ -10,7 +10,7 @@ import { child, entriesOf, fieldAt, fieldOf, itemsOf, type TreeNode } from './no
 
 // `format` and `warnings` are there in the result of a check, which is a valid plan.
 const PLAN_KEYS = ['switches', 'links', 'format', 'warnings'];
-const LINK_KEYS = ['a', 'b', 'kind', 'latency_class', 'latencyClass'];
+const LINK_KEYS = ['a', 'b', 'kind', 'latency_class', 'latencyClass', 'vlan'];
 const END_KEYS = ['switch', 'port'];
 
 /** linkvet's own YAML and JSON. */
@@ -29,7 +29,7 @@ export function readTreePlan(root: TreeNode, draft: Draft): void {
 function readLink(link: TreeNode, draft: Draft): InventoryLink {
   warnOfUnknownKeys(link, 'a link', LINK_KEYS, draft);
   const latencyClass = fieldAt(link, 'latency_class').text || fieldAt(link, 'latencyClass').text;
-  const traits = readTraits(fieldAt(link, 'kind').text, latencyClass);
+  const traits = readTraits(fieldAt(link, 'kind').text, latencyClass, fieldAt(link, 'vlan'));
   return { a: readEnd(link, 'a', draft), b: readEnd(link, 'b', draft), ...traits };
 }
 

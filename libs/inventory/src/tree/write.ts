@@ -4,7 +4,7 @@ import type { Inventory, InventoryLink, LinkEnd } from '../inventory.ts';
 
 export function writeJson({ switches, links }: Inventory): string {
   const names = Object.entries(switches).map(([name, dpid]) => `${quote(name)}: ${quote(dpid)}`);
-  const rows = links.map(({ a, b, kind, latencyClass }) => JSON.stringify({ a, b, kind, latencyClass }));
+  const rows = links.map(({ a, b, kind, latencyClass, vlan }) => JSON.stringify({ a, b, kind, latencyClass, vlan }));
   const body = (lines: string[]): string => (lines.length === 0 ? '' : `\n    ${lines.join(',\n    ')}\n  `);
   return `{\n  "switches": {${body(names)}},\n  "links": [${body(rows)}]\n}\n`;
 }
@@ -15,9 +15,10 @@ export function writeYaml({ switches, links }: Inventory): string {
   return `${switchSection}links:${links.length === 0 ? ' []' : ''}\n${links.map(yamlLink).join('')}`;
 }
 
-function yamlLink({ a, b, kind, latencyClass }: InventoryLink): string {
+function yamlLink({ a, b, kind, latencyClass, vlan }: InventoryLink): string {
   const latency = latencyClass === undefined ? '' : `, latency_class: ${quote(latencyClass)}`;
-  return `  - { a: ${yamlEnd(a)}, b: ${yamlEnd(b)}, kind: ${kind}${latency} }\n`;
+  const tag = vlan === undefined ? '' : `, vlan: ${vlan}`;
+  return `  - { a: ${yamlEnd(a)}, b: ${yamlEnd(b)}, kind: ${kind}${latency}${tag} }\n`;
 }
 
 function yamlEnd(end: LinkEnd): string {
