@@ -45,7 +45,7 @@ export interface FabricView {
   readonly shutPorts: ReadonlySet<string>;
   readonly switches: Pick<Switches, 'get' | 'all' | 'port' | 'isUp'>;
   readonly links: Omit<Links, 'decide' | 'sight' | 'addVerdict' | 'forget' | 'snapshot'>;
-  readonly inventory: Pick<Inventory, 'plan' | 'importId' | 'nameOf' | 'resolve' | 'resolverFor' | 'at' | 'listing'>;
+  readonly inventory: Omit<Inventory, 'stage' | 'commit' | 'replace' | 'snapshot'>;
   readonly latencies: Pick<Latencies, 'of' | 'population'>;
   readonly notices: Pick<Notices, 'alerts' | 'neighbours'>;
   readonly histories: Pick<PortHistories, 'of' | 'metAt' | 'peerOver'>;
@@ -112,7 +112,7 @@ const folds: { [Type in EventType]?: (fabric: Fabric, event: Event<Type>) => voi
   },
   'verdict.issued': ({ links }, { data }) => links.addVerdict(data),
   'link.decided': ({ links, latencies, histories }, event) => {
-    histories.decide(event.data, links.holder(event.data.entered) === event.data.link);
+    histories.decide(event.data, links.holds(event.data.link));
     links.decide(event);
     if (event.data.state === 'verified') latencies.trust(event.data.link);
     if (!isStanding(event.data)) latencies.remove(event.data.link);
@@ -156,8 +156,8 @@ export class Fabric implements FabricView {
     this.epochs = snapshot?.epochs ?? { current: 0, retired: [] };
     this.shutPorts = new Set(snapshot?.shutPorts);
     this.switches = new Switches(snapshot?.switches);
-    this.links = new Links(snapshot?.links);
     this.inventory = new Inventory(this.switches, snapshot?.inventory);
+    this.links = new Links(this.inventory, snapshot?.links);
     this.latencies = new Latencies(snapshot?.latencies);
     this.notices = new Notices(snapshot?.notices);
     this.histories = new PortHistories(this.switches, snapshot?.histories);

@@ -1,4 +1,4 @@
-import { endsOf, isDpid, linkId, otherEnd, samePort } from '@linkvet/events';
+import { endsOf, isDpid, linkId, maySharePort, otherEnd, samePort } from '@linkvet/events';
 import type { CablingPlan, Data, LinkId, PlannedEnd, PlannedLink, Port } from '@linkvet/events';
 import type { Switches } from './switches.ts';
 
@@ -6,6 +6,12 @@ export type Listing =
   | { status: 'listed'; planned: PlannedLink }
   | { status: 'contradicted'; port: Port; plannedPeer: Port }
   | { status: 'unlisted' };
+
+/** A planned link whose ends resolve. */
+export interface ListedLink {
+  link: LinkId;
+  planned: PlannedLink;
+}
 
 export interface InventorySnapshot {
   plan: CablingPlan;
@@ -23,7 +29,7 @@ export class Inventory {
   private current: CablingPlan = { switches: [], links: [] };
   private currentImport: string | null = null;
   /** By switch, then by port, as the plan writes them. */
-  private byEnd = new Map<string, Map<string | number, PlannedLink>>();
+  private byEnd = new Map<string, Map<string | number, PlannedLink[]>>();
   private dpidByName = new Map<string, string>();
   private namesByDpid = new Map<string, string[]>();
 
@@ -62,24 +68,33 @@ export class Inventory {
     return (end) => other.resolve(end);
   }
 
-  /** The planned link of a port. One with an end that does not resolve vouches for nothing. */
-  at(port: Port): { link: LinkId; planned: PlannedLink } | undefined {
-    if (this.byEnd.size === 0) return undefined;
-    const reported = [this.switches.get(port.dpid)?.name, this.switches.port(port)?.name];
-    for (const switchName of [port.dpid, ...(this.namesByDpid.get(port.dpid) ?? []), reported[0]]) {
-      for (const portName of [port.port, reported[1]]) {
-        const planned = switchName && portName ? this.byEnd.get(switchName)?.get(portName) : undefined;
-        const [a, b] = planned ? [this.resolve(planned.a), this.resolve(planned.b)] : [];
-        if (planned && a && b && (samePort(a, port) || samePort(b, port))) return { link: linkId(a, b), planned };
-      }
-    }
-    return undefined;
+  /** The first planned link of a port. */
+  at(port: Port): ListedLink | undefined {
+    return this.byEnd.size === 0 ? undefined : this.resolvedAt(port).next().value;
+  }
+
+  /** One direct link, or any number of indirect ones. */
+  allAt(port: Port): ListedLink[] {
+    const [first, ...others] = this.byEnd.size === 0 ? [] : this.resolvedAt(port);
+    return first ? [first, ...others.filter(({ planned }) => maySharePort(first.planned, planned))] : [];
+  }
+
+  /** Whether a port faces a circuit or a legacy switch, where one frame can reach many ports, listed or not. */
+  isShared(port: Port): boolean {
+    return this.at(port)?.planned.kind === 'indirect';
+  }
+
+  /** The plan's entry for a link, if it is listed as indirect. */
+  indirect(link: LinkId): PlannedLink | undefined {
+    const listing = this.listing(link);
+    return listing.status === 'listed' && listing.planned.kind === 'indirect' ? listing.planned : undefined;
   }
 
   listing(link: LinkId): Listing {
     let listing: Listing = { status: 'unlisted' };
     for (const port of endsOf(link)) {
-      const entry = this.at(port);
+      const entries = this.allAt(port);
+      const entry = entries.find((each) => each.link === link) ?? entries[0];
       if (entry?.link === link) listing = { status: 'listed', planned: entry.planned };
       else if (entry) return { status: 'contradicted', port, plannedPeer: otherEnd(entry.link, port) };
     }
@@ -110,13 +125,29 @@ export class Inventory {
     for (const link of plan.links) {
       for (const end of [link.a, link.b]) {
         if (!this.byEnd.has(end.switch)) this.byEnd.set(end.switch, new Map());
-        this.byEnd.get(end.switch)?.set(end.port, link);
+        const sharing = this.byEnd.get(end.switch)?.get(end.port);
+        if (sharing) sharing.push(link);
+        else this.byEnd.get(end.switch)?.set(end.port, [link]);
       }
     }
   }
 
   snapshot(): InventorySnapshot {
     return { plan: this.current, importId: this.currentImport, staged: [...this.staged] };
+  }
+
+  /** Under each way to write the port. A link with an end that does not resolve vouches for nothing. */
+  private *resolvedAt(port: Port): Generator<ListedLink, undefined> {
+    const reported = [this.switches.get(port.dpid)?.name, this.switches.port(port)?.name];
+    for (const switchName of new Set([port.dpid, ...(this.namesByDpid.get(port.dpid) ?? []), reported[0]])) {
+      for (const portName of [port.port, reported[1]]) {
+        const written = switchName && portName ? this.byEnd.get(switchName)?.get(portName) : undefined;
+        for (const planned of written ?? []) {
+          const [a, b] = [this.resolve(planned.a), this.resolve(planned.b)];
+          if (a && b && (samePort(a, port) || samePort(b, port))) yield { link: linkId(a, b), planned };
+        }
+      }
+    }
   }
 
   private dpidNamed(name: string): string | undefined {

@@ -8,6 +8,7 @@ import {
   type Port,
   type Verdict,
 } from '@linkvet/events';
+import type { Inventory } from './inventory.ts';
 
 export interface LinkRecord extends Data<'link.decided'> {
   /** When it entered its present state. */
@@ -27,13 +28,15 @@ export class Links {
   private readonly byId = new Map<LinkId, LinkRecord>();
   /** Keyed by port and by dpid. */
   private readonly index = new Map<string, Set<LinkId>>();
-  private readonly holders: Map<string, LinkId>;
+  private readonly holders = new Map<string, LinkId[]>();
+  private readonly inventory: Pick<Inventory, 'indirect'>;
   private pending = 0;
   private lastChangeAt: number;
 
-  constructor(snapshot?: LinksSnapshot) {
+  constructor(inventory: Pick<Inventory, 'indirect'>, snapshot?: LinksSnapshot) {
+    this.inventory = inventory;
     for (const record of snapshot?.records ?? []) this.put(record);
-    this.holders = new Map(snapshot?.holders);
+    for (const [key, link] of snapshot?.holders ?? []) this.addHolder(key, link);
     this.lastChangeAt = snapshot?.changedAt ?? 0;
   }
 
@@ -89,11 +92,26 @@ export class Links {
   }
 
   /**
-   * The link that has a port to itself: the first to be seen both ways, until it falls.
+   * The link that has a port: the first to be seen both ways, until it falls. Listed indirect links may join it.
    * Links are judged on different partitions, so the order of the log settles a race for a port.
    */
   holder(port: Port): LinkId | undefined {
-    return this.holders.get(portKey(port));
+    return this.holders.get(portKey(port))?.[0];
+  }
+
+  /** Whether a link has both its ports, alone or with others. */
+  holds(link: LinkId): boolean {
+    return this.holders.get(portKeysOf(link)[0])?.includes(link) ?? false;
+  }
+
+  /** The link that keeps `link` from one of its ports. Nothing keeps a listed indirect link from them. */
+  rivalOf(link: LinkId): { port: Port; holder: LinkId } | undefined {
+    if (this.holds(link)) return undefined;
+    for (const port of endsOf(link)) {
+      const holder = this.holder(port);
+      if (holder) return this.inventory.indirect(link) ? undefined : { port, holder };
+    }
+    return undefined;
   }
 
   decide({ data, at }: Event<'link.decided'>): void {
@@ -135,7 +153,8 @@ export class Links {
   }
 
   snapshot(): LinksSnapshot {
-    return { records: this.all(), holders: [...this.holders], changedAt: this.lastChangeAt };
+    const holders = [...this.holders].flatMap(([key, links]) => links.map((link): [string, LinkId] => [key, link]));
+    return { records: this.all(), holders, changedAt: this.lastChangeAt };
   }
 
   private put(record: LinkRecord): void {
@@ -148,13 +167,19 @@ export class Links {
   }
 
   private claim(link: LinkId): void {
-    const keys = portKeysOf(link);
-    if (keys.every((key) => (this.holders.get(key) ?? link) === link))
-      keys.forEach((key) => this.holders.set(key, link));
+    if (!this.holds(link) && !this.rivalOf(link)) for (const key of portKeysOf(link)) this.addHolder(key, link);
+  }
+
+  private addHolder(key: string, link: LinkId): void {
+    this.holders.set(key, [...(this.holders.get(key) ?? []), link]);
   }
 
   private release(link: LinkId): void {
-    for (const key of portKeysOf(link)) if (this.holders.get(key) === link) this.holders.delete(key);
+    for (const key of portKeysOf(link)) {
+      const others = this.holders.get(key)?.filter((holder) => holder !== link) ?? [];
+      if (others.length > 0) this.holders.set(key, others);
+      else this.holders.delete(key);
+    }
   }
 }
 

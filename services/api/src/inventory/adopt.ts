@@ -21,7 +21,7 @@ function obstacle({ link, state }: LinkRecord, { links }: FabricView, inventory:
   if (state !== 'verified' && state !== 'held') return `It is ${state}`;
   const [planned] = inventory.rivalsOf(inventory.entryFor(asPlanned(link)));
   if (planned) return `The inventory has ${describePlanned(planned.planned)}`;
-  if (endsOf(link).every((end) => links.holder(end) === link)) return undefined;
+  if (links.holds(link)) return undefined;
   const rival = endsOf(link)
     .flatMap((end) => links.at(end))
     .find((other) => other.link !== link && isStanding(other));

@@ -12,7 +12,7 @@ export const DIFFERENCE_KINDS = ['miscabled', 'unexpected', 'missing', 'unresolv
 export const differenceSchema = z
   .object({
     kind: z.enum(DIFFERENCE_KINDS),
-    planned: z.array(plannedLinkSchema).describe('What the inventory says. A miscabled link can contradict two'),
+    planned: z.array(plannedLinkSchema).describe('What the inventory says. A miscabled link can contradict several'),
     found: linkSchema.nullable().describe('What is on the network'),
     message: z.string(),
   })
@@ -26,6 +26,15 @@ function isCabled(record: LinkRecord): boolean {
     isStanding(record) ||
     (record.state === 'rejected' && record.reasons.every(({ verifier }) => verifier === 'known-links'))
   );
+}
+
+/** The planned links that an unlisted one takes the place of. An indirect link that is there has only gained a neighbour. */
+function displacedBy(link: LinkId, { inventory, links }: FabricView): PlannedLink[] {
+  return endsOf(link).flatMap((end) => {
+    const listed = inventory.allAt(end);
+    const isInPlace = inventory.isShared(end) && listed.some((each) => links.holds(each.link));
+    return isInPlace ? [] : listed.map(({ planned }) => planned);
+  });
 }
 
 function whyUnresolved({ inventory, switches }: FabricView, end: PlannedEnd): string | undefined {
@@ -67,7 +76,7 @@ export async function diffInventory(fabric: FabricView): Promise<Diff> {
   await forEachYielding(links.all().filter(isCabled), (record) => {
     const { link } = record;
     if (inventory.listing(link).status === 'listed') return;
-    const planned = endsOf(link).flatMap((end) => inventory.at(end)?.planned ?? []);
+    const planned = displacedBy(link, fabric);
     for (const each of planned) explained.add(each);
     const kind = planned.length > 0 ? 'miscabled' : 'unexpected';
     const message = `The inventory ${planned.length > 0 ? `has ${planned.map(describePlanned).join(' and ')}` : 'does not list it'}`;

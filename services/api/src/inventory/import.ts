@@ -27,6 +27,7 @@ export interface Proposal {
   readonly isSame: boolean;
 }
 
+const TRAITS = ['kind', 'latencyClass', 'vlan'] as const;
 const EMPTY: CablingPlan = { switches: [], links: [] };
 
 function refuse(conflicts: string[]): void {
@@ -63,8 +64,7 @@ async function findCut(fabric: FabricView, index: PlanIndex): Promise<string[]> 
   await forEachYielding(fabric.links.all(), (record) => {
     if (!isStanding(record) || record.basis === 'operator') return;
     const entry = index.entryFor(asPlanned(record.link));
-    const isContradicted = index.rivalsOf(entry).some(({ link }) => link);
-    if (isContradicted || (fabric.policy.strict && !index.twinOf(entry))) cut.push(record.link);
+    if (index.contradicts(entry) || (fabric.policy.strict && !index.twinOf(entry))) cut.push(record.link);
   });
   return cut;
 }
@@ -92,7 +92,7 @@ export async function propose(
   await forEachYielding(entries, (entry) => {
     const [old, planned] = [before.twinOf(entry)?.planned, entry.planned];
     if (!old) added.push(planned);
-    else if (old.kind !== planned.kind || old.latencyClass !== planned.latencyClass) changed.push(planned);
+    else if (TRAITS.some((trait) => old[trait] !== planned[trait])) changed.push(planned);
     else isRespelled ||= describePlanned(old) !== describePlanned(planned);
   });
   const cut = await findCut(fabric, after);

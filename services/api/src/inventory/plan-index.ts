@@ -1,6 +1,7 @@
 import {
   endsOf,
   linkId,
+  maySharePort,
   portKey,
   type CablingPlan,
   type LinkId,
@@ -24,14 +25,14 @@ export function describeEnd(end: PlannedEnd): string {
   return `${end.switch}:${end.port}`;
 }
 
-export function describePlanned({ a, b }: PlannedLink): string {
-  return `${describeEnd(a)} to ${describeEnd(b)}`;
+export function describePlanned({ a, b, vlan }: PlannedLink): string {
+  return `${describeEnd(a)} to ${describeEnd(b)}${vlan === undefined ? '' : ` on VLAN ${vlan}`}`;
 }
 
 /** Planned links by what they mean. One file may write `leaf1:swp1` where another writes `0x1:1`. */
 export class PlanIndex {
   private readonly byKey = new Map<string, Entry>();
-  private readonly byPort = new Map<string, Entry>();
+  private readonly byPort = new Map<string, Map<string, Entry>>();
   private readonly resolve: (end: PlannedEnd) => Port | undefined;
 
   constructor({ inventory }: FabricView, names: CablingPlan['switches']) {
@@ -53,14 +54,26 @@ export class PlanIndex {
     return this.byKey.get(key);
   }
 
-  /** Other links on its ports. */
-  rivalsOf({ key, portKeys }: Entry): Entry[] {
-    return portKeys.flatMap((port) => this.byPort.get(port) ?? []).filter((other) => other.key !== key);
+  /** For each of its ports, another link that cannot share the port with it. */
+  rivalsOf({ key, portKeys, planned }: Entry): Entry[] {
+    return portKeys.flatMap((port) => {
+      // Links that share a port are all indirect, so one speaks for the rest.
+      const [first, second] = this.byPort.get(port)?.values() ?? [];
+      const other = first?.key === key ? second : first;
+      return other && !maySharePort(planned, other.planned) ? other : [];
+    });
+  }
+
+  /** Whether it is not here, and a link that resolves has one of its ports. */
+  contradicts(entry: Entry): boolean {
+    const others = (port: string): Entry[] => [...(this.byPort.get(port)?.values() ?? [])];
+    return !this.twinOf(entry) && entry.portKeys.flatMap(others).some(({ link }) => link);
   }
 
   put(entry: Entry): void {
     this.byKey.set(entry.key, entry);
-    for (const port of entry.portKeys) this.byPort.set(port, entry);
+    for (const port of entry.portKeys)
+      this.byPort.set(port, (this.byPort.get(port) ?? new Map<string, Entry>()).set(entry.key, entry));
   }
 
   private keyOf(end: PlannedEnd, resolved: Port | undefined): string {

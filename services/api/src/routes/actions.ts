@@ -44,9 +44,7 @@ function refuseImpossible(action: Action, { link, state, message }: LinkRecord, 
   }
   if (action === 'recheck') return;
   if (state === 'down') throw new ApiProblem('link-down', `Cannot approve ${link}, which is down: ${message}`);
-  const rival = endsOf(link)
-    .map((end) => fabric.links.holder(end))
-    .find((holder) => holder && holder !== link);
+  const rival = fabric.links.rivalOf(link)?.holder;
   if (rival)
     throw new ApiProblem('port-taken', `Cannot approve ${link}: it shares a port with ${rival}. Reject that first`);
 }

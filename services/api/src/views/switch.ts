@@ -28,7 +28,8 @@ export const switchDetailSchema = switchSchema
   .extend({
     ports: z.array(
       reported.shape.ports.element.extend({
-        peer: portSchema.nullable().describe('The other end of its verified link'),
+        peer: portSchema.nullable().describe('The other end of its verified link, or of the first of several'),
+        peers: z.array(portSchema).describe('The other end of each verified link. Indirect links may share a port'),
         shutByLinkvet: z.boolean(),
       }),
     ),
@@ -68,9 +69,16 @@ export function switchView(record: SwitchRecord, fabric: FabricView): SwitchView
 export function switchDetail(record: SwitchRecord, fabric: FabricView): SwitchDetail {
   const ports = presentPorts(record).map(({ port, name, mac, status }) => {
     const end = { dpid: record.dpid, port };
-    const link = fabric.links.verifiedAt(end);
-    const peer = link ? otherEnd(link, end) : null;
-    return { port, name, mac, status, peer, shutByLinkvet: fabric.shutPorts.has(portKey(end)) };
+    const peers = fabric.links.at(end).flatMap(({ link, state }) => (state === 'verified' ? otherEnd(link, end) : []));
+    return {
+      port,
+      name,
+      mac,
+      status,
+      peer: peers[0] ?? null,
+      peers,
+      shutByLinkvet: fabric.shutPorts.has(portKey(end)),
+    };
   });
   return { ...switchView(record, fabric), ports };
 }

@@ -35,11 +35,6 @@ function directions(fabric: FabricView): { link: LinkId; src: Port; dst: Port }[
   return sortedBy(both, ({ src }) => portOrder(src));
 }
 
-function isIndirect({ inventory }: FabricView, link: LinkId): boolean {
-  const listing = inventory.listing(link);
-  return listing.status === 'listed' && listing.planned.kind === 'indirect';
-}
-
 function ryuPort({ switches }: FabricView, end: Port): z.infer<typeof ryuPortSchema> {
   const { mac = '00:00:00:00:00:00', name = '' } = switches.port(end) ?? {};
   return { dpid: end.dpid, port_no: end.port.toString(16).padStart(8, '0'), hw_addr: mac, name };
@@ -60,7 +55,7 @@ export function ryuSwitches(fabric: FabricView): z.infer<typeof ryuSwitchesSchem
 export function onosLinks(fabric: FabricView): { links: Record<string, { basic: { type: string } }> } {
   const point = ({ dpid, port }: Port): string => `of:${dpid}/${port}`;
   const entries = directions(fabric).map(({ link, src, dst }) => {
-    const basic = { type: isIndirect(fabric, link) ? 'INDIRECT' : 'DIRECT' };
+    const basic = { type: fabric.inventory.indirect(link) ? 'INDIRECT' : 'DIRECT' };
     return [`${point(src)}-${point(dst)}`, { basic }] as const;
   });
   return { links: Object.fromEntries(entries) };
@@ -74,7 +69,9 @@ export function dotGraph(fabric: FabricView): string {
   );
   const edges = sortedLinks(fabric).map((link) => {
     const [a, b] = endsOf(link);
-    const kind = isIndirect(fabric, link) ? ', kind="indirect", style="dashed"' : '';
+    const indirect = fabric.inventory.indirect(link);
+    const vlan = indirect?.vlan === undefined ? '' : `, vlan=${indirect.vlan}`;
+    const kind = indirect ? `, kind="indirect"${vlan}, style="dashed"` : '';
     return `  ${node(a.dpid)}:"${a.port}" -- ${node(b.dpid)}:"${b.port}" [taillabel="${a.port}", headlabel="${b.port}"${kind}];\n`;
   });
   return `graph topology {\n${nodes.join('')}${edges.join('')}}\n`;
