@@ -75,6 +75,19 @@ export function encodeEthernet({ destination, source, tags, etherType, payload }
   return frame;
 }
 
+/** A copy of `frame` with an 802.1Q tag in front of any that it has. */
+export function withVlanTag(frame: Buffer, vlan: number): Buffer {
+  const tag = Buffer.alloc(TAG_BYTES);
+  tag.writeUInt16BE(EtherType.VLAN);
+  tag.writeUInt16BE(vlan, 2);
+  return Buffer.concat([frame.subarray(0, ADDRESSES_BYTES), tag, frame.subarray(ADDRESSES_BYTES)]);
+}
+
+/** How many VLAN tags a frame starts with. */
+export function countTags(frame: Uint8Array): number {
+  return (skipTags(frame) - ADDRESSES_BYTES) / TAG_BYTES;
+}
+
 export function formatMac(bytes: Buffer): string {
   return bytes.toString('hex').replace(/..(?!$)/g, '$&:');
 }

@@ -1,5 +1,14 @@
 export { recogniseDialect, recogniseDialects, type DialectClaim } from './dialects/recognise.ts';
-export { decodeEthernet, discoveryPayloadOffset, encodeEthernet, formatMac, isTagAt, parseMac } from './ethernet.ts';
+export {
+  decodeEthernet,
+  discoveryPayloadOffset,
+  encodeEthernet,
+  formatMac,
+  countTags,
+  isTagAt,
+  withVlanTag,
+  parseMac,
+} from './ethernet.ts';
 export { EtherType, MAX_VLAN_TAGS, NEAREST_BRIDGE } from './ethernet.ts';
 export type { EthernetFrame, EthernetResult, VlanTag } from './ethernet.ts';
 export { ChassisIdSubtype, decodeLldp, encodeLldp, PortIdSubtype } from './lldp.ts';

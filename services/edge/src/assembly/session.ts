@@ -104,7 +104,8 @@ export class Session {
 
     const probeRules = new ProbeRules(base);
     const bursts = new BurstSender(channel, tableId);
-    this.instruments = { channel, ports, carrier, counters, markers, sender, crossings, probeRules, bursts };
+    const { inventory } = fabric;
+    this.instruments = { channel, ports, carrier, counters, markers, sender, crossings, probeRules, bursts, inventory };
 
     const { claimantAt } = directory;
     const guard = controller && new Guard({ ...base, ports, rules, groups, carrier, intake, claimantAt }, controller);

@@ -1,14 +1,27 @@
-import type { Data } from '@linkvet/events';
+import { portKey, type Data, type LinkId, type Port } from '@linkvet/events';
+import type { Claims } from '@linkvet/token';
 import { Signal } from '../switch/signal.ts';
 import { TokenBucket } from './token-bucket.ts';
 
-const MAX_ORIGINS = 16;
+const MAX_STRANGERS = 64;
 const MAX_REPEATS = 16;
 
 export interface Heard {
   /** When the frame arrived, by `performance.now()`. */
   at: number;
   transitUs: number;
+}
+
+/** What the edge remembers of the frames that came to one port from one other. */
+export interface Origin {
+  heard: Heard;
+  /** The issue time of the newest frame taken. */
+  issuedAt: number;
+  /** The same for routine frames over a known link. */
+  routineIssuedAt: number;
+  /** Recent transit times. */
+  transitsUs: number[];
+  slowdownReportedAt: number;
 }
 
 /** What the edge remembers of the discovery frames that entered one port. */
@@ -22,38 +35,50 @@ export class Arrivals {
   };
   /** A frame that overtook the news that its port is up. */
   early: Data<'frame.seen'> | undefined;
-  /** Recent transit times over the port's known link. */
-  transitsUs: number[] = [];
-  /** The issue time of the newest routine frame taken here. */
-  routineIssuedAt = 0;
-  /** Set while the edge looks into silence or a slow frame on the known link. */
-  isInvestigating = false;
+  /** The known links whose silence or slowness the edge is looking into. */
+  readonly investigating = new Set<LinkId>();
   /** When an authentic frame from any other port last arrived. */
   heardAt = -Infinity;
-  slowdownReportedAt = -Infinity;
-  private readonly heard = new Map<string, Heard>();
+  private readonly origins = new Map<string, Origin>();
+  /** The origins that have no claim to be remembered, least recent first. */
+  private readonly strangers = new Set<string>();
   private readonly reportedAt = new Map<string, number>();
 
-  heardFrom(origin: string): Heard | undefined {
-    return this.heard.get(origin);
+  from(origin: Port): Origin | undefined {
+    return this.origins.get(portKey(origin));
   }
 
-  hear(origin: string, heard: Heard): void {
-    remember(this.heard, origin, heard, MAX_ORIGINS);
+  /** The far end of a known or listed link is a peer. No number of other origins can crowd one out. */
+  hear({ origin: port, issuedAt }: Pick<Claims, 'origin' | 'issuedAt'>, heard: Heard, isPeer: boolean): Origin {
+    const key = portKey(port);
+    const origin = this.origins.get(key) ?? {
+      heard,
+      issuedAt,
+      routineIssuedAt: 0,
+      transitsUs: [],
+      slowdownReportedAt: -Infinity,
+    };
+    origin.heard = heard;
+    origin.issuedAt = Math.max(origin.issuedAt, issuedAt);
+    this.origins.set(key, origin);
+    this.strangers.delete(key);
+    if (!isPeer) this.strangers.add(key);
+    if (this.strangers.size > MAX_STRANGERS) {
+      const [oldest = key] = this.strangers;
+      this.strangers.delete(oldest);
+      this.origins.delete(oldest);
+    }
     this.heardAt = heard.at;
     this.arrived.raise();
+    return origin;
   }
 
   /** Whether `content` is worth reporting, as against a repeat. If it is, it counts as reported. */
   isNews(content: string, now: number, withinMs: number): boolean {
     if (now - (this.reportedAt.get(content) ?? -Infinity) < withinMs) return false;
-    remember(this.reportedAt, content, now, MAX_REPEATS);
+    this.reportedAt.delete(content);
+    this.reportedAt.set(content, now);
+    if (this.reportedAt.size > MAX_REPEATS) this.reportedAt.delete(this.reportedAt.keys().next().value ?? content);
     return true;
   }
-}
-
-function remember<Value>(recent: Map<string, Value>, key: string, value: Value, limit: number): void {
-  recent.delete(key);
-  recent.set(key, value);
-  if (recent.size > limit) recent.delete(recent.keys().next().value ?? key);
 }

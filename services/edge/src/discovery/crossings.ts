@@ -1,5 +1,5 @@
 import type { BusClock } from '@linkvet/bus';
-import { portKey, type Port, type PortLimit } from '@linkvet/events';
+import type { Port, PortLimit } from '@linkvet/events';
 import type { Markers, Returned } from '../switch/markers.ts';
 import type { PerPort } from '../switch/per-port.ts';
 import type { SwitchPort } from '../switch/port.ts';
@@ -24,7 +24,7 @@ export interface Silence {
 
 /** The port that frames come from, on whichever edge holds it. The first two give the port's count of changes. */
 export interface SendingEnd {
-  sendFrame(routine: boolean, alsoBddp: boolean): Promise<number>;
+  sendFrame(routine: boolean, alsoBddp: boolean, to: Port): Promise<number>;
   confirmUp(): Promise<number>;
   /** Fails unless the switch is acting on Packet-Outs. Gives why the port itself does not send, if it is known not to. */
   checkSending(): Promise<string | undefined>;
@@ -84,7 +84,7 @@ export class Crossings {
     const { changes, packetIns } = port;
     const [startedAt, { wipes, isTrapping }] = [performance.now(), rules];
     const transit = (): number | undefined => {
-      const heard = arrivals.heardFrom(portKey(from));
+      const heard = arrivals.from(from)?.heard;
       return heard && heard.at > startedAt ? heard.transitUs : undefined;
     };
 
@@ -93,7 +93,7 @@ export class Crossings {
     for (const [tries, waitMs] of waitsMs.entries()) {
       if (port.status !== 'up') throw new OperationFailed(`Port ${port.key} is not up`);
       sender.openWindow(port);
-      farChanges.add(await far.sendFrame(routine, tries >= LLDP_ONLY_TRIES));
+      farChanges.add(await far.sendFrame(routine, tries >= LLDP_ONLY_TRIES, port.ref));
       // Whatever either switch still had in hand comes before its answer. So a frame that is only late is not repeated.
       if (!(await arrivals.arrived.until(() => transit() !== undefined, waitMs))) farChanges.add(await far.confirmUp());
       if (transit() === undefined) await channel.barrier();

@@ -1,7 +1,7 @@
 import type { BusClock } from '@linkvet/bus';
-import { linkId, portKey, samePort, type Data, type Port } from '@linkvet/events';
-import { awaitsReturn, type FabricView } from '@linkvet/fabric';
-import { decodeLldp, discoveryPayloadOffset, isTagAt, recogniseDialect } from '@linkvet/lldp';
+import { linkId, samePort, type Data, type Port } from '@linkvet/events';
+import { awaitsReturn, isStanding, type FabricView } from '@linkvet/fabric';
+import { countTags, decodeLldp, discoveryPayloadOffset, recogniseDialect } from '@linkvet/lldp';
 import type { PacketInSummary } from '@linkvet/openflow';
 import type { Metrics } from '@linkvet/telemetry';
 import { TOKEN_LIFETIME_MS, type Claims, type DiscoveryFrames } from '@linkvet/token';
@@ -9,7 +9,7 @@ import type { PerPort } from '../switch/per-port.ts';
 import type { SwitchPort } from '../switch/port.ts';
 import type { Report } from '../switch/reporting.ts';
 import type { Arrivals } from './arrivals.ts';
-import { expectedLinkAt, knownLinkAt } from './known-link.ts';
+import { expectedLinksAt, knownLinksAt } from './known-link.ts';
 import type { Liveness } from './liveness.ts';
 import { Rounds, type Round } from './rounds.ts';
 
@@ -19,6 +19,8 @@ const REPEAT_MS = 60_000;
 const OPEN_CLAIM_REPEAT_MS = 1_000;
 /** Past this many in a round, a port with no link to lose gets no more cryptography. */
 const MAX_OPENED_PER_ROUND = 200;
+/** The tag of a circuit, and one that its provider adds. */
+const MAX_CIRCUIT_TAGS = 2;
 
 interface Needs {
   arrivals: PerPort<Arrivals>;
@@ -26,7 +28,7 @@ interface Needs {
   arrivalsAt(port: Port): Arrivals | undefined;
   liveness: Pick<Liveness, 'noteTransit'>;
   frames: Pick<DiscoveryFrames, 'looksOwn' | 'open'>;
-  fabric: Pick<FabricView, 'links' | 'policy'>;
+  fabric: Pick<FabricView, 'links' | 'inventory' | 'policy'>;
   clock: Pick<BusClock, 'at'>;
   metrics: Pick<Metrics, 'framesShed' | 'framesMalformed'>;
   report: Report;
@@ -44,7 +46,16 @@ interface Arrival {
 
 /** The trap sees through one tag only. With two, any host can have the fabric carry a frame to any port. */
 function mayHaveBeenForwarded(frame: Buffer): boolean {
-  return isTagAt(frame, 12) && isTagAt(frame, 16);
+  return countTags(frame) > 1;
+}
+
+function isUnexpired({ issuedAt }: Claims, seenAt: number): boolean {
+  return Math.abs(seenAt - issuedAt) <= TOKEN_LIFETIME_MS;
+}
+
+/** A frame that a later one has overtaken goes for a copy. It has nothing to add. */
+function isFirstUse(claims: Claims, arrivals: Arrivals, seenAt: number): boolean {
+  return isUnexpired(claims, seenAt) && claims.issuedAt > (arrivals.from(claims.origin)?.issuedAt ?? 0);
 }
 
 /**
@@ -62,7 +73,8 @@ export class Intake {
 
   take(port: SwitchPort, packet: PacketInSummary, receivedAt: number): void {
     const offset = discoveryPayloadOffset(packet.data);
-    if (offset === undefined || mayHaveBeenForwarded(packet.data)) return;
+    if (offset === undefined) return;
+    if (mayHaveBeenForwarded(packet.data) && !this.mayHaveCrossedCircuit(port, packet.data, receivedAt)) return;
     const { arrivals, frames, clock } = this.needs;
     const round = this.rounds.count(port, receivedAt);
     const arrival = { port, packet, arrivals: arrivals.at(port), round, receivedAt, seenAt: clock.at(receivedAt) };
@@ -70,6 +82,15 @@ export class Intake {
       port.blockedUntil <= arrival.seenAt &&
       (frames.looksOwn(packet.data, offset) ? this.takeOwn(arrival) : this.takeForeign(arrival));
     if (!isTaken) this.rounds.shed(port, round, receivedAt);
+  }
+
+  /** Only the first use of a good token counts, since that can bring no blame on a shared port. */
+  private mayHaveCrossedCircuit(port: SwitchPort, frame: Buffer, receivedAt: number): boolean {
+    const { fabric, frames, arrivals, clock } = this.needs;
+    if (countTags(frame) > MAX_CIRCUIT_TAGS || !fabric.inventory.isShared(port.ref)) return false;
+    const opened = frames.open(frame);
+    if (opened.status !== 'authentic' || samePort(opened.claims.origin, port.ref)) return false;
+    return isFirstUse(opened.claims, arrivals.at(port), clock.at(receivedAt));
   }
 
   private takeForeign(arrival: Arrival): boolean {
@@ -82,7 +103,7 @@ export class Intake {
       return true;
     }
     const content = packet.data.toString('latin1', 0, MAX_REPORTED_BYTES);
-    const withinMs = isClaim && !knownLinkAt(port.ref, fabric) ? OPEN_CLAIM_REPEAT_MS : REPEAT_MS;
+    const withinMs = isClaim && knownLinksAt(port.ref, fabric).length === 0 ? OPEN_CLAIM_REPEAT_MS : REPEAT_MS;
     return arrivals.isNews(content, receivedAt, withinMs) && this.publish(arrival, null);
   }
 
@@ -97,38 +118,59 @@ export class Intake {
 
   private takeAuthentic(arrival: Arrival, claims: Claims): boolean {
     const { port, arrivals, round, receivedAt, seenAt } = arrival;
-    const { origin, issuedAt } = claims;
+    const { origin } = claims;
     if (samePort(origin, port.ref))
       return arrivals.isNews('reflected', receivedAt, REPEAT_MS) && this.publish(arrival, origin);
+    if (this.needs.fabric.inventory.isShared(port.ref)) return this.takeShared(arrival, claims);
 
     const spent = this.wasTakenAsRoutine(claims, port);
-    const isFresh = !spent && Math.abs(seenAt - issuedAt) <= TOKEN_LIFETIME_MS;
+    const isFresh = !spent && isUnexpired(claims, seenAt);
     if (isFresh && this.takeFresh(arrival, claims)) return true;
     if (!arrivals.allowances.authentic.spend(receivedAt)) return false;
     round.expected++;
     return this.publish(arrival, origin, spent);
   }
 
+  /**
+   * Every host on a segment has copies of its frames. So copies are only counted, and listed links need no allowance
+   * that a host could use up: linkvet itself sets the rate of their new tokens.
+   */
+  private takeShared(arrival: Arrival, claims: Claims): boolean {
+    const { port, arrivals, round, receivedAt, seenAt } = arrival;
+    if (!isFirstUse(claims, arrivals, seenAt)) return false;
+    if (this.takeFresh(arrival, claims)) return true;
+    round.expected++;
+    const isListed = this.needs.fabric.inventory.indirect(linkId(claims.origin, port.ref)) !== undefined;
+    if (isListed || arrivals.allowances.authentic.spend(receivedAt)) this.publish(arrival, claims.origin);
+    return true;
+  }
+
   private takeFresh({ port, packet, arrivals, round, receivedAt, seenAt }: Arrival, claims: Claims): boolean {
     const { fabric, liveness } = this.needs;
-    const { origin, issuedAt, routine } = claims;
-    const link = linkId(origin, port.ref);
+    const { issuedAt, routine } = claims;
+    const link = linkId(claims.origin, port.ref);
     const transitUs = Math.round((seenAt - issuedAt) * 1000);
-    arrivals.hear(portKey(origin), { at: receivedAt, transitUs });
+    const known = expectedLinksAt(port.ref, fabric).find((each) => each.link === link);
+    const isPeer = known !== undefined || fabric.inventory.indirect(link) !== undefined;
+    const origin = arrivals.hear(claims, { at: receivedAt, transitUs }, isPeer);
     port.countOwn('received', 1, packet.totalLength);
-    const known = expectedLinkAt(port.ref, fabric);
-    if (routine && known?.link === link) {
+    if (routine && known) {
       // A sweep over a known link says nothing new. Only its absence or lateness is worth an event.
-      arrivals.routineIssuedAt = issuedAt;
+      origin.routineIssuedAt = issuedAt;
       round.expected++;
-      liveness.noteTransit(port, known, transitUs);
+      liveness.noteTransit(port, known, origin);
       return true;
     }
     // Nor does a frame that a probe or a flap sent for its own purposes.
-    const record = routine && fabric.links.holder(port.ref) === link ? fabric.links.get(link) : undefined;
-    if (record && !awaitsReturn(record)) return true;
+    const record = fabric.links.get(link);
+    if (routine && record && fabric.links.holds(link) && !awaitsReturn(record)) return true;
+    // Nor one that was meant for a listed link, and reaches the rest of its segment too.
+    if (routine && !isPeer && fabric.inventory.isShared(claims.origin) && !(record && isStanding(record))) {
+      round.expected++;
+      return true;
+    }
     // Until the link is known, its frames only set the mark against which later ones count as slow.
-    if (!known) arrivals.transitsUs = [Math.min(transitUs, ...arrivals.transitsUs.slice(-1))];
+    if (!known) origin.transitsUs = [Math.min(transitUs, ...origin.transitsUs.slice(-1))];
     return false;
   }
 
@@ -147,10 +189,12 @@ export class Intake {
   }
 
   private wasTakenAsRoutine({ origin, routine, issuedAt }: Claims, { ref }: SwitchPort): boolean {
-    const peer = routine ? knownLinkAt(origin, this.needs.fabric)?.peer : undefined;
-    // A mirror's copy is as expected at its own port as the frame is at the peer.
-    const expected = expectedLinkAt(ref, this.needs.fabric);
-    const taker = routine && expected && samePort(expected.peer, origin) ? ref : peer;
-    return taker !== undefined && issuedAt <= (this.needs.arrivalsAt(taker)?.routineIssuedAt ?? 0);
+    const { fabric } = this.needs;
+    if (!routine) return false;
+    // A mirror's copy is as expected at its own port as the frame is at the peer. So is a broadcast on a segment.
+    const isForHere =
+      fabric.inventory.isShared(origin) || expectedLinksAt(ref, fabric).some(({ peer }) => samePort(peer, origin));
+    const taker = isForHere ? ref : knownLinksAt(origin, fabric)[0]?.peer;
+    return taker !== undefined && issuedAt <= (this.needs.arrivalsAt(taker)?.from(origin)?.routineIssuedAt ?? 0);
   }
 }

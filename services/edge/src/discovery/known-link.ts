@@ -7,29 +7,36 @@ export interface KnownLink {
   isVerified: boolean;
 }
 
-function pick(
-  port: Port,
-  { links }: Pick<FabricView, 'links'>,
-  fits: (link: LinkRecord) => boolean,
-): KnownLink | undefined {
+type Knowledge = Pick<FabricView, 'links' | 'inventory'>;
+
+function pick(port: Port, { links, inventory }: Knowledge, fits: (link: LinkRecord) => boolean): KnownLink[] {
   const known = links.at(port).filter((link) => (link.state === 'verified' || link.state === 'held') && fits(link));
-  const record = known.find(({ link }) => link === links.holder(port)) ?? known[0];
-  return record && { link: record.link, peer: otherEnd(record.link, port), isVerified: record.state === 'verified' };
+  const entitled = known.filter(({ link }) => links.holds(link) || inventory.indirect(link));
+  return (entitled.length > 0 ? entitled : known.slice(0, 1)).map(({ link, state }) => ({
+    link,
+    peer: otherEnd(link, port),
+    isVerified: state === 'verified',
+  }));
 }
 
-/** The verified or held link of a port. Its sweep frames are routine. */
-export function knownLinkAt(port: Port, fabric: Pick<FabricView, 'links'>): KnownLink | undefined {
+/** The verified or held links of a port: one, unless the inventory shares the port. Their sweep frames are routine. */
+export function knownLinksAt(port: Port, fabric: Knowledge): KnownLink[] {
   return pick(port, fabric, () => true);
 }
 
 /**
- * The known link whose frames are expected at a port: their absence is news, and their arrival is not. For a
+ * The known links whose frames are expected at a port: their absence is news, and their arrival is not. For a
  * direction that is missing, and for a link that has yet to return from a flap, it is the other way round.
  */
-export function expectedLinkAt(port: Port, fabric: Pick<FabricView, 'links'>): KnownLink | undefined {
+export function expectedLinksAt(port: Port, fabric: Knowledge): KnownLink[] {
   return pick(port, fabric, (record) => {
-    const isSeenHere =
-      record.state === 'verified' || fabric.links.holder(port) === record.link || samePort(record.entered, port);
+    const isSeenHere = record.state === 'verified' || fabric.links.holds(record.link) || samePort(record.entered, port);
     return isSeenHere && !awaitsReturn(record);
   });
+}
+
+/** Whether a port has a two-way link, and every one that the inventory lets share it. */
+export function hasAllLinks(port: Port, { links, inventory }: Knowledge): boolean {
+  if (!inventory.isShared(port)) return links.holder(port) !== undefined;
+  return inventory.allAt(port).every(({ link }) => links.holds(link));
 }

@@ -1,13 +1,13 @@
 import { transitFenceUs } from '@linkvet/decider';
-import { portKey } from '@linkvet/events';
+import type { LinkId } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
 import type { PerPort } from '../switch/per-port.ts';
 import type { SwitchPort } from '../switch/port.ts';
 import type { Report } from '../switch/reporting.ts';
 import type { Background } from '../wire/failure.ts';
-import type { Arrivals } from './arrivals.ts';
+import type { Arrivals, Origin } from './arrivals.ts';
 import { PATIENT, QUICK, type Crossings } from './crossings.ts';
-import { expectedLinkAt, type KnownLink } from './known-link.ts';
+import { expectedLinksAt, type KnownLink } from './known-link.ts';
 
 const TRANSITS_KEPT = 12;
 const CONFIRMING_FRAMES = 3;
@@ -20,7 +20,7 @@ const SLOWDOWN_REPORT_GAP_MS = 10_000;
 interface Needs {
   crossings: Pick<Crossings, 'receive'>;
   arrivals: PerPort<Arrivals>;
-  fabric: Pick<FabricView, 'links'>;
+  fabric: Pick<FabricView, 'links' | 'inventory'>;
   report: Report;
   background: Background;
 }
@@ -37,29 +37,33 @@ export class Liveness {
   checkSilence(port: SwitchPort, quietSince: number): void {
     const { crossings, fabric, report } = this.needs;
     const arrivals = this.needs.arrivals.at(port);
-    const known = expectedLinkAt(port.ref, fabric);
-    if (!known || (arrivals.heardFrom(portKey(known.peer))?.at ?? -Infinity) > quietSince) return;
-    this.investigate(arrivals, async () => {
-      const silence = await crossings.receive(port, known.peer, PATIENT, true);
-      // The link may have been flapped meanwhile, and not be expected back yet.
-      if (typeof silence === 'number' || expectedLinkAt(port.ref, fabric)?.link !== known.link) return;
-      report({ type: 'link.silent', data: { link: known.link, from: known.peer, sent: PATIENT.length, ...silence } });
-    });
+    for (const { link, peer } of expectedLinksAt(port.ref, fabric)) {
+      if ((arrivals.from(peer)?.heard.at ?? -Infinity) > quietSince) continue;
+      this.investigate(arrivals, link, async () => {
+        const silence = await crossings.receive(port, peer, PATIENT, true);
+        // The link may have been flapped meanwhile, and not be expected back yet.
+        if (typeof silence === 'number' || !expectedLinksAt(port.ref, fabric).some((each) => each.link === link))
+          return;
+        report({ type: 'link.silent', data: { link, from: peer, sent: PATIENT.length, ...silence } });
+      });
+    }
   }
 
   /** When a frame is slower than the link used to be, and so are a few more, the verifier gets the numbers. */
-  noteTransit(port: SwitchPort, known: KnownLink, transitUs: number): void {
+  noteTransit(port: SwitchPort, known: KnownLink, origin: Origin): void {
+    const { transitUs } = origin.heard;
     const { crossings, fabric, report } = this.needs;
     const arrivals = this.needs.arrivals.at(port);
-    if (arrivals.isInvestigating || !known.isVerified || fabric.links.pendingCount > MAX_PENDING_TO_TIME) return;
-    const usualUs = arrivals.transitsUs;
+    if (arrivals.investigating.has(known.link) || !known.isVerified || fabric.links.pendingCount > MAX_PENDING_TO_TIME)
+      return;
+    const usualUs = origin.transitsUs;
     const isSlow = (us: number): boolean =>
       us > 2 * Math.max(Math.min(...usualUs), 0) + DEADBAND_US && us > transitFenceUs(usualUs);
-    const keep = (us: number): void => void (arrivals.transitsUs = [...usualUs, us].slice(-TRANSITS_KEPT));
-    if (!isSlow(transitUs) || performance.now() - arrivals.slowdownReportedAt < SLOWDOWN_REPORT_GAP_MS)
+    const keep = (us: number): void => void (origin.transitsUs = [...usualUs, us].slice(-TRANSITS_KEPT));
+    if (!isSlow(transitUs) || performance.now() - origin.slowdownReportedAt < SLOWDOWN_REPORT_GAP_MS)
       return keep(transitUs);
 
-    this.investigate(arrivals, async () => {
+    this.investigate(arrivals, known.link, async () => {
       const recentUs = [transitUs];
       while (recentUs.length <= CONFIRMING_FRAMES) {
         const us = await crossings.receive(port, known.peer, QUICK, true);
@@ -68,14 +72,14 @@ export class Liveness {
         recentUs.push(us);
       }
       keep(Math.min(...recentUs));
-      arrivals.slowdownReportedAt = performance.now();
+      origin.slowdownReportedAt = performance.now();
       report({ type: 'transit.shifted', data: { link: known.link, usualUs, recentUs } });
     });
   }
 
-  private investigate(arrivals: Arrivals, work: () => Promise<void>): void {
-    if (arrivals.isInvestigating) return;
-    arrivals.isInvestigating = true;
-    this.needs.background(work().finally(() => (arrivals.isInvestigating = false)));
+  private investigate({ investigating }: Arrivals, link: LinkId, work: () => Promise<void>): void {
+    if (investigating.has(link)) return;
+    investigating.add(link);
+    this.needs.background(work().finally(() => investigating.delete(link)));
   }
 }

@@ -9,7 +9,7 @@ import type { Report } from '../switch/reporting.ts';
 import type { Channel } from '../wire/channel.ts';
 import type { Background } from '../wire/failure.ts';
 import type { Arrivals } from './arrivals.ts';
-import { knownLinkAt } from './known-link.ts';
+import { hasAllLinks, knownLinksAt } from './known-link.ts';
 import type { Liveness } from './liveness.ts';
 import type { Pace } from './pace.ts';
 import type { FrameSender } from './sender.ts';
@@ -31,7 +31,7 @@ interface Needs {
   arrivals: PerPort<Arrivals>;
   liveness: Pick<Liveness, 'checkSilence'>;
   pace: Pick<Pace, 'whenThereIsRoom' | 'sweepIntervalMs'>;
-  fabric: Pick<FabricView, 'policy' | 'links'>;
+  fabric: Pick<FabricView, 'policy' | 'links' | 'inventory'>;
   clock: Pick<BusClock, 'now'>;
   /** When the log was last told of the switch, on the clock of the bus. */
   announcedAt(): number;
@@ -90,7 +90,7 @@ export class Sweeps {
   /** In quiet discovery a frame is heard only in a window, so both ends of a link must search at once. */
   searchUnlinked(): void {
     const { ports, fabric } = this.needs;
-    for (const port of ports.all()) if (!fabric.links.holder(port.ref)) this.search(port);
+    for (const port of ports.all()) if (!hasAllLinks(port.ref, fabric)) this.search(port);
   }
 
   private async sendUntilFound(port: SwitchPort, gapsMs: number[]): Promise<void> {
@@ -101,13 +101,15 @@ export class Sweeps {
     sender.send(port, false);
     for (const gapMs of gapsMs) {
       await sleep(gapMs, undefined, { ref: false });
-      if (port.changes !== changes || port.isReserved || fabric.links.holder(port.ref)) return;
+      if (port.changes !== changes || port.isReserved || hasAllLinks(port.ref, fabric)) return;
       if (!this.isBeingChecked(port, startedAt - EARLY_FRAME_LIFETIME_MS)) sender.send(port, false);
     }
   }
 
   /** Once a frame has come in, the verifiers ask for what else they need. More frames would only lengthen their queue. */
   private isBeingChecked(port: SwitchPort, heardSince: number): boolean {
+    // What has come in at a shared port says nothing of its other links.
+    if (this.needs.fabric.inventory.isShared(port.ref)) return false;
     const links = this.needs.fabric.links.at(port.ref);
     if (links.length === 0) return this.needs.arrivals.at(port).heardAt > heardSince;
     return links.some(({ state }) => state === 'pending');
@@ -116,6 +118,7 @@ export class Sweeps {
   /** While this switch waited its turn, a neighbour's search may have done the work. */
   private wasFoundFromFarEnd(port: SwitchPort): boolean {
     const { fabric, announcedAt } = this.needs;
+    if (fabric.inventory.isShared(port.ref)) return false;
     return fabric.links.at(port.ref).some((link) => isStanding(link) && link.openedAt > announcedAt());
   }
 
@@ -132,7 +135,8 @@ export class Sweeps {
     const quietSince = performance.now() - 1.2 * intervalMs;
     for (const port of isDiscoveryQuiet(fabric.policy) ? [] : ports.all()) {
       if (port.status !== 'up' || port.isReserved) continue;
-      const isKnown = knownLinkAt(port.ref, fabric) !== undefined;
+      sender.openWindow(port);
+      const isKnown = knownLinksAt(port.ref, fabric).length > 0;
       if (!isKnown && this.isBeingChecked(port, quietSince)) continue;
       // A link that has fallen may be one that only BDDP crosses.
       sender.send(port, isKnown, !isKnown && fabric.links.idsAt(port.ref).length > 0);

@@ -1,10 +1,11 @@
 import { PRIORITY } from '@linkvet/events';
-import { encodeEthernet, formatMac } from '@linkvet/lldp';
+import { encodeEthernet, EtherType, formatMac } from '@linkvet/lldp';
 import { flowMod, output, packetOut } from '@linkvet/openflow';
 import { timeoutSeconds } from '../switch/flow-mods.ts';
 import { COOKIE, ETH_TYPE_TEST } from '../switch/ownership.ts';
 import type { SwitchPort } from '../switch/port.ts';
 import type { Channel } from '../wire/channel.ts';
+import { testFramesTo, type Circuit } from './test-frames.ts';
 
 const DESTINATION = '06:00:00:00:00:00';
 
@@ -19,19 +20,19 @@ export class BurstSender {
   }
 
   /** Bursts end at the far switch, so that they reach no host and no controller. */
-  async sink(port: SwitchPort, durationMs: number): Promise<void> {
-    const match = { inPort: port.ref.port, ethType: ETH_TYPE_TEST, ethDst: DESTINATION };
+  async sink(port: SwitchPort, durationMs: number, circuit?: Circuit): Promise<void> {
+    const match = testFramesTo(DESTINATION, port.ref.port, circuit);
     const hardTimeoutSeconds = timeoutSeconds(durationMs);
     await this.channel.insist([
       flowMod({ tableId: this.tableId, cookie: COOKIE.burst, priority: PRIORITY.probe, match, hardTimeoutSeconds }),
     ]);
   }
 
-  async send(port: SwitchPort, frames: number): Promise<void> {
+  async send(port: SwitchPort, frames: number, circuit?: Circuit): Promise<void> {
     const frame = encodeEthernet({
       destination: DESTINATION,
       source: formatMac(port.address),
-      tags: [],
+      tags: circuit?.vlan === undefined ? [] : [{ tpid: EtherType.VLAN, tci: circuit.vlan }],
       etherType: ETH_TYPE_TEST,
       payload: Buffer.alloc(0),
     });

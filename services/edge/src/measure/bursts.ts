@@ -16,12 +16,12 @@ export async function runBursts(
   const [near, far] = [endAt(from), endAt(otherEnd(link, from))];
   const data: Data<'bursts.observed'> = { link, attempt, ticket, from, trouble: null, sent: [], received: [] };
   try {
-    await far.sinkBursts(SINK_SLACK_MS);
+    await far.sinkBursts(SINK_SLACK_MS, link);
     // Every sample is as long as the largest burst needs. Otherwise any steady traffic would follow the bursts.
     const triedAt = performance.now();
-    await near.sendBurst(MAX_BURST_FRAMES);
+    await near.sendBurst(MAX_BURST_FRAMES, link);
     const sampleMs = 1.5 * (performance.now() - triedAt) + settleMs;
-    await Promise.all([far.sinkBursts((samples + 1) * sampleMs + SINK_SLACK_MS), sleep(settleMs)]);
+    await Promise.all([far.sinkBursts((samples + 1) * sampleMs + SINK_SLACK_MS, link), sleep(settleMs)]);
     const readings: Map<number, number>[] = [];
     const readAt: number[] = [];
     for (let sample = 0; sample <= samples; sample++) {
@@ -30,7 +30,7 @@ export async function runBursts(
       readAt.push(performance.now());
       if (sample === samples) break;
       data.sent.push(randomInt(1, MAX_BURST_FRAMES + 1));
-      await Promise.all([near.sendBurst(data.sent[sample] ?? 0), sleep(endsAt - performance.now())]);
+      await Promise.all([near.sendBurst(data.sent[sample] ?? 0, link), sleep(endsAt - performance.now())]);
     }
     data.lengthsMs = readAt.slice(1).map((at, sample) => Math.round(at - (readAt[sample] ?? at)));
     const countOf = (port: number, sample: number): number => readings[sample]?.get(port) ?? 0;

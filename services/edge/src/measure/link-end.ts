@@ -1,4 +1,5 @@
-import type { Cause, Port, PortTraffic } from '@linkvet/events';
+import type { Cause, LinkId, Port, PortTraffic } from '@linkvet/events';
+import type { FabricView } from '@linkvet/fabric';
 import type { Crossings, Silence } from '../discovery/crossings.ts';
 import type { FrameSender } from '../discovery/sender.ts';
 import type { Carrier, Shutting } from '../switch/carrier.ts';
@@ -10,6 +11,7 @@ import type { Channel } from '../wire/channel.ts';
 import { OperationFailed } from '../wire/failure.ts';
 import type { BurstSender } from './burst-sender.ts';
 import type { Chain, Launch, ProbeRules } from './probe-rules.ts';
+import type { Circuit } from './test-frames.ts';
 import { hasHardlySent, othersOf, sampleTraffic } from './traffic.ts';
 
 /** The parts of a switch that measurements use. */
@@ -23,6 +25,7 @@ export interface Instruments {
   crossings: Crossings;
   probeRules: ProbeRules;
   bursts: BurstSender;
+  inventory: Pick<FabricView['inventory'], 'indirect'>;
 }
 
 /** Gives these operations of a port, on whichever edge holds its switch. */
@@ -42,9 +45,9 @@ export class LinkEnd {
   }
 
   /** Gives the port's count of changes. */
-  async sendFrame(routine: boolean, alsoBddp: boolean): Promise<number> {
+  async sendFrame(routine: boolean, alsoBddp: boolean, to?: Port): Promise<number> {
     const port = this.#upPort();
-    this.#at.sender.send(port, routine, alsoBddp);
+    this.#at.sender.send(port, routine, alsoBddp, to);
     return port.changes;
   }
 
@@ -62,13 +65,13 @@ export class LinkEnd {
     return this.#at.crossings.receive(this.#port(), from, waitsMs, routine);
   }
 
-  async armProbe(chain: Chain): Promise<void> {
+  async armProbe(chain: Chain, link?: LinkId): Promise<void> {
     if (this.#port().isReserved) throw new OperationFailed(`Port ${this.#port().key} is being flapped`);
-    return this.#at.probeRules.arm(this.#upPort(), chain);
+    return this.#at.probeRules.arm(this.#upPort(), chain, this.#circuit(link));
   }
 
-  async launchProbe(launch: Launch): Promise<number | null> {
-    return this.#at.probeRules.launch(this.#upPort(), launch);
+  async launchProbe(launch: Launch, link?: LinkId): Promise<number | null> {
+    return this.#at.probeRules.launch(this.#upPort(), launch, this.#circuit(link));
   }
 
   /** How long a frame takes that only seems to come from the port, or null if it is lost. */
@@ -140,17 +143,21 @@ export class LinkEnd {
     this.#at.carrier.release(this.#port());
   }
 
-  async sinkBursts(durationMs: number): Promise<void> {
-    return this.#at.bursts.sink(this.#upPort(), durationMs);
+  async sinkBursts(durationMs: number, link?: LinkId): Promise<void> {
+    return this.#at.bursts.sink(this.#upPort(), durationMs, this.#circuit(link));
   }
 
-  async sendBurst(frames: number): Promise<void> {
-    return this.#at.bursts.send(this.#upPort(), frames);
+  async sendBurst(frames: number, link?: LinkId): Promise<void> {
+    return this.#at.bursts.send(this.#upPort(), frames, this.#circuit(link));
   }
 
   async readReceived(): Promise<[port: number, packets: number][]> {
     const { counts } = await this.#at.counters.read();
     return [...counts].flatMap(([port, { received }]) => (this.#at.ports.get(port) ? [[port, received.packets]] : []));
+  }
+
+  #circuit(link: LinkId | undefined): Circuit | undefined {
+    return link === undefined ? undefined : this.#at.inventory.indirect(link);
   }
 
   #port(): SwitchPort {

@@ -1,5 +1,5 @@
 import { PRIORITY } from '@linkvet/events';
-import { formatMac, parseMac } from '@linkvet/lldp';
+import { formatMac, parseMac, withVlanTag } from '@linkvet/lldp';
 import { flowMod, output, packetOut, Port } from '@linkvet/openflow';
 import type { Action, FlowMod, PacketInSummary } from '@linkvet/openflow';
 import type { Addresses } from '../switch/addresses.ts';
@@ -9,6 +9,7 @@ import type { SwitchPort } from '../switch/port.ts';
 import { Signal } from '../switch/signal.ts';
 import type { Channel } from '../wire/channel.ts';
 import { OperationFailed } from '../wire/failure.ts';
+import { testFramesTo, type Circuit } from './test-frames.ts';
 
 const PAYLOAD_OFFSET = 14;
 const REPORTED_BYTES = 128;
@@ -69,7 +70,7 @@ export class ProbeRules {
     this.needs = needs;
   }
 
-  async arm(port: SwitchPort, { probe, hops, last, rewrite, lifetimeMs }: Chain): Promise<void> {
+  async arm(port: SwitchPort, { probe, hops, last, rewrite, lifetimeMs }: Chain, circuit?: Circuit): Promise<void> {
     const { channel, addresses, tableId } = this.needs;
     const rule = (ethDst: string, changes: Action[], out: Action): FlowMod =>
       flowMod({
@@ -77,7 +78,7 @@ export class ProbeRules {
         cookie: probeCookie(probe),
         priority: PRIORITY.probe,
         hardTimeoutSeconds: timeoutSeconds(lifetimeMs),
-        match: { inPort: port.ref.port, ethType: ETH_TYPE_TEST, ethDst },
+        match: testFramesTo(ethDst, port.ref.port, circuit),
         instructions: applying(...(rewrite ? changes : []), out),
       });
     const [own, marker] = [formatMac(port.address), formatMac(addresses.ofMarkers)];
@@ -94,7 +95,11 @@ export class ProbeRules {
   }
 
   /** Sends one train. Gives how long it took, or null if it did not return whole in time. */
-  async launch(port: SwitchPort, { probe, destination, sizeBytes, waitMs }: Launch): Promise<number | null> {
+  async launch(
+    port: SwitchPort,
+    { probe, destination, sizeBytes, waitMs }: Launch,
+    circuit?: Circuit,
+  ): Promise<number | null> {
     const { channel } = this.needs;
     const armed = this.armed.get(nameOf(port, probe));
     if (!armed) throw new OperationFailed(`The probe rules at ${port.key} have expired`);
@@ -103,7 +108,9 @@ export class ProbeRules {
     frame.writeUInt16BE(ETH_TYPE_TEST, PAYLOAD_OFFSET - 2);
     frame.writeUInt32BE(probe, PAYLOAD_OFFSET);
     frame.writeUInt8(armed.trains.length, PAYLOAD_OFFSET + 4);
-    channel.send(packetOut([output(port.ref.port)], frame));
+    // The tag takes the place of padding, so that a full probe still fits.
+    const sent = circuit?.vlan === undefined ? frame : withVlanTag(frame, circuit.vlan).subarray(0, sizeBytes);
+    channel.send(packetOut([output(port.ref.port)], sent));
     const train: Armed['trains'][number] = { sizeBytes, sentAt: performance.now() };
     armed.trains.push(train);
     channel.wire.flush();

@@ -50,25 +50,35 @@ class Run {
 
   async arm(lifetimeMs: number): Promise<void> {
     const { probe, rewrite, path } = this;
+    const { link } = this.result;
     const hops = path
       .slice(0, rewrite ? -1 : 1)
       .map((from, index): [string, string] => [from, path[index + 1] ?? from]);
     await allFinished([
-      this.far.armProbe({ probe, rewrite, lifetimeMs, hops: hops.filter((_, index) => index % 2 === 0), last: null }),
-      this.near.armProbe({
-        probe,
-        rewrite,
-        lifetimeMs,
-        hops: hops.filter((_, index) => index % 2 === 1),
-        last: path.at(-1) ?? null,
-      }),
+      this.far.armProbe(
+        { probe, rewrite, lifetimeMs, hops: hops.filter((_, index) => index % 2 === 0), last: null },
+        link,
+      ),
+      this.near.armProbe(
+        {
+          probe,
+          rewrite,
+          lifetimeMs,
+          hops: hops.filter((_, index) => index % 2 === 1),
+          last: path.at(-1) ?? null,
+        },
+        link,
+      ),
     ]);
   }
 
   /** Gives whether the train was fast enough without allowing for the control channel, which is otherwise sampled. */
   async train(waitMs: number, enoughUs: number): Promise<boolean> {
     const { probe, sizeBytes, carried, result } = this;
-    const tookUs = await this.near.launchProbe({ probe, destination: this.path[0] ?? '', sizeBytes, waitMs });
+    const tookUs = await this.near.launchProbe(
+      { probe, destination: this.path[0] ?? '', sizeBytes, waitMs },
+      result.link,
+    );
     result.trainsUs.push(tookUs);
     if (tookUs === null) this.sizeBytes = sizeBytes === FULL_PROBE_BYTES ? SMALL_PROBE_BYTES : FULL_PROBE_BYTES;
     else
