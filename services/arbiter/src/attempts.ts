@@ -1,4 +1,4 @@
-import { COMMAND_LIFETIME_MS, isSatisfied, RULES_VERSION, type Context, type Step } from '@linkvet/decider';
+import { COMMAND_LIFETIME_MS, isSatisfied, RULES_VERSION, verdictOf, type Context, type Step } from '@linkvet/decider';
 import {
   deriveId,
   otherEnd,
@@ -9,6 +9,7 @@ import {
   type Verdict,
   type Verifier,
 } from '@linkvet/events';
+import { awaitsReturn } from '@linkvet/fabric';
 import { markEnds, MEMORY_MS, publish, type Decision, type LinkCase } from './link-case.ts';
 import { requiredVerifiers, weigh } from './policy.ts';
 import { provenanceOf } from './provenance.ts';
@@ -38,62 +39,75 @@ function announce(linkCase: LinkCase, change: Partial<Decision>, context: Contex
 }
 
 /** The sighting is itself the verdict of `hmac`. */
+function authenticity({ epoch, ageMs }: Data<'link.sighted'>): Verdict {
+  const message = 'A fresh, authentic frame crossed';
+  return { verifier: 'hmac', outcome: 'pass', code: 'authentic', message, blame: [], numbers: { epoch, ageMs } };
+}
+
+type Inheritance = Pick<Decision, 'basis' | 'carrierKept' | 'provenance' | 'flapped'>;
+
+/** What an attempt takes over from the link's last decision. */
+function inherit(provenance: Provenance, last: Decision | undefined): Inheritance {
+  const isKnown = provenance !== 'new' && provenance !== 'found-in-place';
+  const basis = provenance === 'approved' ? 'operator' : null;
+  if (!last || !isKnown) return { basis, carrierKept: false, provenance, flapped: false };
+  const flapped = last.flapped ?? false;
+  if (!last.carrierKept) return { basis, carrierKept: false, provenance, flapped };
+  // Nothing has happened to a link that lost only its switch's connection, so it keeps its case.
+  const kept = provenance === 'returning' && last.provenance !== 'listed' ? last.provenance : undefined;
+  return { basis: basis ?? last.basis, carrierKept: true, provenance: kept ?? provenance, flapped };
+}
+
 export function openAttempt(
   earlier: LinkCase | undefined,
   sighting: Data<'link.sighted'>,
   context: Context,
 ): Step<LinkCase> {
   const { key: link, fabric, cause } = context;
-  const { epoch, ageMs, entered } = sighting;
-  const authentic: Verdict = {
-    verifier: 'hmac',
-    outcome: 'pass',
-    code: 'authentic',
-    message: 'A fresh, authentic frame crossed',
-    blame: [],
-    numbers: { epoch, ageMs },
-  };
-  const provenance = provenanceOf(link, sighting.issuedAt ?? cause.at - ageMs, fabric);
-  const before = provenance === 'new' || provenance === 'found-in-place' ? undefined : earlier?.decision;
-  const carrierKept = before?.carrierKept ?? false;
-  const { wasVerified = false, rejections = 0, doubts = [] } = earlier ?? {};
+  const sentAt = sighting.issuedAt ?? cause.at - sighting.ageMs;
+  const { basis, carrierKept, provenance, flapped } = inherit(provenanceOf(link, sentAt, fabric), earlier?.decision);
   const decision: Decision = {
     link,
     attempt: cause.trace,
     state: 'pending',
     code: carrierKept ? 'reconnected' : 'sighted',
     message: carrierKept ? 'Its switch is back, and it kept its carrier' : 'Checks are running',
-    basis: provenance === 'approved' ? 'operator' : carrierKept ? (before?.basis ?? null) : null,
+    basis,
     openedAt: cause.at,
-    entered,
+    entered: sighting.entered,
     required: [],
-    verdicts: [authentic],
+    verdicts: [authenticity(sighting)],
     reasons: [],
     carrierKept,
-    // Nothing has happened to a link that lost only its switch's connection, so it keeps its case.
-    provenance:
-      (carrierKept && provenance === 'returning' && before?.provenance !== 'listed' && before?.provenance) ||
-      provenance,
-    flapped: before?.flapped ?? false,
+    provenance,
+    flapped,
     rulesVersion: RULES_VERSION,
   };
-  const [marks, listing] = [markEnds(link, fabric), fabric.inventory.listing(link).status];
   const linkCase = {
     decision,
-    marks,
-    listing,
-    wasVerified,
-    rejections,
+    marks: markEnds(link, fabric),
+    listing: fabric.inventory.listing(link).status,
+    wasVerified: earlier?.wasVerified ?? false,
+    rejections: earlier?.rejections ?? 0,
     holds: 0,
     reopened: false,
     accused: [],
-    doubts,
+    doubts: earlier?.doubts ?? [],
   };
   return announce(linkCase, { required: requiredFor(linkCase, context) }, context);
 }
 
 function nextAttempt({ key, cause }: Context): Pick<Decision, 'attempt' | 'openedAt' | 'flapAsked'> {
   return { attempt: deriveId(`${cause.id} ${key}`), openedAt: cause.at, flapAsked: undefined };
+}
+
+function withFlap(required: Verifier[]): Verifier[] {
+  return [...new Set<Verifier>([...required, 'port-flap'])];
+}
+
+/** An operator asked for a flap that is still waiting for its turn, or for the link to come back. */
+function isFlapOwed(decision: Decision): boolean {
+  return decision.flapAsked === true && (!verdictOf(decision, 'port-flap') || awaitsReturn(decision));
 }
 
 /** Asks again for what a pending or held link still lacks. What it has passed, it keeps. */
@@ -103,7 +117,10 @@ export function retry(linkCase: LinkCase, context: Context): Step<LinkCase> {
   );
   const provenance = presentProvenance(linkCase, context);
   const required = requiredFor({ ...linkCase, decision: { ...linkCase.decision, provenance } }, context);
-  return announce(linkCase, { ...nextAttempt(context), provenance, required, verdicts }, context);
+  const change = { ...nextAttempt(context), provenance, required, verdicts };
+  if (!isFlapOwed(linkCase.decision) || !runsUnder(context.fabric.policy, 'port-flap'))
+    return announce(linkCase, change, context);
+  return announce(linkCase, { ...change, required: withFlap(required), flapAsked: true }, context);
 }
 
 /** Checks a verified link again while it stays in service. It is not flapped, so `correlation` stands in. */
@@ -126,7 +143,7 @@ export function recheckInService(linkCase: LinkCase, message: string, context: C
 /** Takes a link out of service for one flap. What else it has passed, it keeps. */
 export function proveByFlap(linkCase: LinkCase, message: string, context: Context): Step<LinkCase> {
   const { decision } = linkCase;
-  const required = [...new Set<Verifier>([...decision.required, 'port-flap'])];
+  const required = withFlap(decision.required);
   const verdicts = decision.verdicts.filter((verdict) => isSatisfied(verdict) && verdict.verifier !== 'port-flap');
   const change = { ...nextAttempt(context), flapAsked: true, code: 'recheck', message, required, verdicts };
   return announce({ ...linkCase, holds: 0 }, { ...change, state: 'pending', reasons: [], carrierKept: false }, context);
@@ -155,7 +172,11 @@ export function timeUp(linkCase: LinkCase, context: Context): Step<LinkCase> {
   const absent = weigh(required, verdicts).missing;
   return hold(
     linkCase,
-    absent.map((verifier) => ({ verifier, code: 'no-verdict', message: 'The verifier has not answered' })),
+    absent.map((verifier) => ({
+      verifier,
+      code: 'no-verdict',
+      message: 'The verifier has not answered. It may be stopped, or have other links to check first',
+    })),
     context,
   );
 }
