@@ -62,6 +62,12 @@ export function entryPorts(link: LinkRecord): Port[] {
   return link.enteredAt.map(portFromKey);
 }
 
+/** The entry ports of a link that should not be there. A shared port's frames rightly reach all of its segment. */
+export function portsToBlame(link: LinkRecord, { inventory }: Pick<FabricView, 'inventory'>): Port[] {
+  if (!endsOf(link.link).some((end) => inventory.isShared(end))) return entryPorts(link);
+  return entryPorts(link).filter((port) => inventory.at(port)?.planned.kind === 'direct');
+}
+
 export const forget = { keys: byLink, decide: (): { state: undefined } => ({ state: undefined }) };
 
 export interface Finding extends Pick<Verdict, 'outcome' | 'code' | 'message'> {

@@ -51,7 +51,7 @@ function sighted(linkCase: LinkCase | undefined, { data }: Event<'link.sighted'>
   if (!endsOf(data.link).every((end) => fabric.switches.isUp(end))) return { state: linkCase };
   if (!linkCase) {
     const hasRoom =
-      claimsAt(data.entered, fabric) < MAX_CLAIMS_PER_PORT || fabric.inventory.at(data.entered)?.link === data.link;
+      claimsAt(data.entered, fabric) < MAX_CLAIMS_PER_PORT || fabric.inventory.listing(data.link).status === 'listed';
     return hasRoom ? openAttempt(undefined, data, context) : { state: undefined };
   }
   const { state } = linkCase.decision;

@@ -8,7 +8,7 @@ export function isOperatorRejected({ decision, reopened }: LinkCase): boolean {
 }
 
 function approve(linkCase: LinkCase, message: string, { key, fabric }: Context): Step<LinkCase> {
-  const isFree = endsOf(key).every((end) => fabric.switches.isUp(end) && (fabric.links.holder(end) ?? key) === key);
+  const isFree = endsOf(key).every((end) => fabric.switches.isUp(end)) && !fabric.links.rivalOf(key);
   if (!isFree || linkCase.decision.state === 'down') return { state: linkCase };
   return publish(
     { ...linkCase, marks: markEnds(key, fabric), wasVerified: true, rejections: 0, holds: 0, doubts: [] },

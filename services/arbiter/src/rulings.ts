@@ -59,9 +59,7 @@ function verify(linkCase: LinkCase): Step<LinkCase> {
 /** Two links can be seen both ways on one port at once. The first in the log has it. */
 function lostRaceForPort({ decision }: LinkCase, { key, fabric }: Context): Verdict | undefined {
   if (!decision.required.includes('bidirectional')) return undefined;
-  const winner = endsOf(key)
-    .map((end) => fabric.links.holder(end))
-    .find((holder) => holder && holder !== key);
+  const winner = fabric.links.rivalOf(key)?.holder;
   if (!winner) return undefined;
   const message = `One of its ports already has the link ${winner}. It may be a hub or legacy switch that joins several ports, or a relay`;
   return { verifier: 'bidirectional', outcome: 'fail', code: 'port-taken', message, blame: [], numbers: {} };

@@ -1,4 +1,4 @@
-import { backoffMs, byLink, COMMAND_LIFETIME_MS, entryPorts, forget, issue, verdictOf } from '@linkvet/decider';
+import { backoffMs, byLink, COMMAND_LIFETIME_MS, forget, issue, portsToBlame, verdictOf } from '@linkvet/decider';
 import type { Context, Decider, Finding, Step } from '@linkvet/decider';
 import { endsOf, otherEnd, portKey, samePort, type Data, type Port } from '@linkvet/events';
 import { isStanding, type FabricView, type LinkRecord } from '@linkvet/fabric';
@@ -41,11 +41,11 @@ function conclude(state: Directions, link: LinkRecord, finding: Finding): Step<D
 }
 
 /** A one-way newcomer may be a mirror of the incumbent. Only one that is seen both ways contests its port. */
-function judgeTwoWay(link: LinkRecord, { links }: FabricView): Finding {
-  const taken = endsOf(link.link).find((end) => (links.holder(end) ?? link.link) !== link.link);
-  if (!taken) return { outcome: 'pass', code: 'both-ways', message: 'Frames cross in both directions' };
-  const message = `Port ${portKey(taken)} already has the link ${links.holder(taken)}. It may be a hub or legacy switch that joins several ports, or a relay`;
-  return { outcome: 'fail', code: 'port-taken', message, blame: entryPorts(link) };
+function judgeTwoWay(link: LinkRecord, fabric: FabricView): Finding {
+  const rival = fabric.links.rivalOf(link.link);
+  if (!rival) return { outcome: 'pass', code: 'both-ways', message: 'Frames cross in both directions' };
+  const message = `Port ${portKey(rival.port)} already has the link ${rival.holder}. It may be a hub or legacy switch that joins several ports, or a relay`;
+  return { outcome: 'fail', code: 'port-taken', message, blame: portsToBlame(link, fabric) };
 }
 
 function advance(known: Directions, { key, fabric, cause }: Context): Step<Directions> {
@@ -109,7 +109,7 @@ function missed(
   return conclude(state, link, explainMiss(miss, state.silentRounds >= SILENT_ROUNDS, isStillArriving));
 }
 
-/** A link must be seen in both directions, and a port has one link: the incumbent's. */
+/** A link must be seen in both directions, and a port that is not shared has one link: the incumbent's. */
 export const bidirectional: Decider<Directions> = {
   name: 'bidirectional',
   service: 'bidirectional',

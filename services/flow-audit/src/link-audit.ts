@@ -4,10 +4,12 @@ import { endsOf, otherEnd, portKey, type LinkId } from '@linkvet/events';
 import { isStanding, type FabricView, type LinkRecord, type SwitchRecord } from '@linkvet/fabric';
 
 /** The switches whose own frames have come in at an end of this link, and so may sit in the middle of it. */
-function switchesBetween(link: LinkId, { links }: FabricView): string[] {
+function switchesBetween(link: LinkId, { links, inventory }: FabricView): string[] {
   if (links.idsAtEndsOf(link).length === 1) return [];
   const own = endsOf(link).map(({ dpid }) => dpid);
-  return endsOf(link).flatMap((end) =>
+  // Other switches on a shared port are beside the link.
+  const ends = endsOf(link).filter((end) => !inventory.isShared(end));
+  return ends.flatMap((end) =>
     links
       .at(end)
       .filter((other) => other.enteredAt.includes(portKey(end)) && other.code !== 'carrier-lost')

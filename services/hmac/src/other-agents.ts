@@ -32,7 +32,10 @@ function injection(state: Entry, entered: Port, claim: DialectClaim): Step<Entry
 
 /** The other controller may simply have found a real link first, so an open question is put to the wire. */
 function examine(state: Entry, entered: Port, claim: DialectClaim, { fabric, cause }: Context): Step<Entry> {
-  if (fabric.links.verifiedAt(entered) ?? fabric.links.verifiedAt(claim)) return injection(state, entered, claim);
+  // A verified link rules out no other on a segment.
+  const isShared = [entered, claim].some((end) => fabric.inventory.isShared(end));
+  if (!isShared && (fabric.links.verifiedAt(entered) ?? fabric.links.verifiedAt(claim)))
+    return injection(state, entered, claim);
 
   const { status, losses = 0 } = fabric.switches.port(claim) ?? {};
   const earlier = state.suspicion;

@@ -103,7 +103,9 @@ function redeem(origin: Origin, seen: Seen, claims: Claims, context: Context): S
   // A mirror's copy may come first. The frame itself must still count for the link that its port is being checked for.
   const record = context.fabric.links.get(link);
   const isAwaited = record !== undefined && isStanding(record) && !samePort(record.entered, entered);
-  if (seen.spent || uses.some((use) => !isAwaited || use.entered === portKey(entered)))
+  // One broadcast reaches every port of a segment, and counts once at each.
+  const isShared = [claims.origin, entered].some((end) => context.fabric.inventory.isShared(end));
+  if (seen.spent || uses.some((use) => !(isAwaited || isShared) || use.entered === portKey(entered)))
     return refuseStale(origin, seen, claims, 'replayed', context);
   const unexpired = origin.spent.filter((token) => seenAt - token.issuedAt <= 2 * TOKEN_LIFETIME_MS);
   const data = { link, entered, epoch, ageMs: Math.round(seenAt - issuedAt), issuedAt: Math.round(issuedAt) };

@@ -1,4 +1,4 @@
-import { byLink, entryPorts, everyLink, forget, issueIfNew } from '@linkvet/decider';
+import { byLink, entryPorts, everyLink, forget, issueIfNew, portsToBlame } from '@linkvet/decider';
 import type { Context, Decider, Finding, Said, Step } from '@linkvet/decider';
 import { portKey } from '@linkvet/events';
 import { isStanding, type FabricView, type LinkRecord } from '@linkvet/fabric';
@@ -7,8 +7,11 @@ export function consultInventory(link: LinkRecord, { inventory, policy }: Fabric
   const listing = inventory.listing(link.link);
   if (listing.status === 'listed') return { outcome: 'pass', code: 'listed', message: 'The inventory lists this link' };
   if (listing.status === 'contradicted') {
-    const message = `The inventory cables ${portKey(listing.port)} to ${portKey(listing.plannedPeer)}. A cable may be in the wrong port, or the inventory out of date`;
-    return { outcome: 'fail', code: 'miscabled', message, blame: entryPorts(link) };
+    const [port, peer] = [portKey(listing.port), portKey(listing.plannedPeer)];
+    const message = inventory.isShared(listing.port)
+      ? `The inventory has an indirect link from ${port} to ${peer}, but not this one. It may be a pair on the same segment that the inventory leaves out, or a crossed circuit`
+      : `The inventory cables ${port} to ${peer}. A cable may be in the wrong port, or the inventory out of date`;
+    return { outcome: 'fail', code: 'miscabled', message, blame: portsToBlame(link, { inventory }) };
   }
   const message = 'The inventory does not list this link';
   return policy.strict

@@ -39,6 +39,32 @@ test('an import replaces the inventory, after a dry run that names what it would
   expect(await upload(api, '', plan)).toMatchObject({ counts: { added: 0, changed: 0 }, event: null });
 });
 
+test('indirect links share a port, a new VLAN is a change, and a pair that is left out displaces none', async () => {
+  const { serve, emit } = await startBench();
+  const api = await serve({});
+  const plan = (...rows: string[]) => ['a_switch,a_port,b_switch,b_port,kind,vlan', ...rows].join('\n');
+  await emit(connected(1), connected(2), connected(3));
+  await upload(api, '', plan('s1,1,s2,1,indirect,100'));
+  expect(await upload(api, 'merge=true', plan('0x1,1,s3,1,indirect,200'))).toMatchObject({ counts: { links: 2 } });
+  expect(await upload(api, 'merge=true', plan('s1,1,s3,2,,'))).toMatchObject({ code: 'inventory-conflict' });
+  expect(await upload(api, 'merge=true', plan('s1,1,s2,1,,'))).toMatchObject({ code: 'inventory-conflict' });
+
+  await emit(decided(link(1, 1, 2, 1), 'verified'), decided(link(1, 1, 3, 1), 'verified'));
+  expect(await upload(api, 'merge=true', plan('s1,1,s2,1,indirect,200'))).toMatchObject({
+    changed: [{ vlan: 200 }],
+    cut: [],
+  });
+  expect(await upload(api, 'dryRun=true', plan('s1,1,s2,1,indirect,'))).toMatchObject({ cut: [link(1, 1, 3, 1)] });
+  expect(await (await api.call('/v1/inventory?format=csv')).text()).toContain('s1,1,s2,1,indirect,,200');
+
+  await emit(decided(link(2, 1, 3, 1), 'pending'));
+  expect(await (await api.call('/v1/inventory/diff')).json()).toMatchObject({
+    counts: { matching: 2, unexpected: 1, miscabled: 0, missing: 0 },
+  });
+  const detail = (await (await api.call(`/v1/switches/${dpid(1)}`)).json()) as { ports: { peers: unknown[] }[] };
+  expect(detail.ports[0]?.peers).toHaveLength(2);
+});
+
 test('a bad file, or a merge that contradicts the inventory under other names, changes nothing', async () => {
   const { serve, emit } = await startBench();
   const inventory = { switches: [{ name: 'core', dpid: dpid(1) }], links: [cable(dpid(1), 1, dpid(2), 1)] };

@@ -121,7 +121,8 @@ export class Intake {
     const { origin } = claims;
     if (samePort(origin, port.ref))
       return arrivals.isNews('reflected', receivedAt, REPEAT_MS) && this.publish(arrival, origin);
-    if (this.needs.fabric.inventory.isShared(port.ref)) return this.takeShared(arrival, claims);
+    if ([port.ref, origin].some((end) => this.needs.fabric.inventory.isShared(end)))
+      return this.takeShared(arrival, claims);
 
     const spent = this.wasTakenAsRoutine(claims, port);
     const isFresh = !spent && isUnexpired(claims, seenAt);
@@ -191,9 +192,8 @@ export class Intake {
   private wasTakenAsRoutine({ origin, routine, issuedAt }: Claims, { ref }: SwitchPort): boolean {
     const { fabric } = this.needs;
     if (!routine) return false;
-    // A mirror's copy is as expected at its own port as the frame is at the peer. So is a broadcast on a segment.
-    const isForHere =
-      fabric.inventory.isShared(origin) || expectedLinksAt(ref, fabric).some(({ peer }) => samePort(peer, origin));
+    // A mirror's copy is as expected at its own port as the frame is at the peer.
+    const isForHere = expectedLinksAt(ref, fabric).some(({ peer }) => samePort(peer, origin));
     const taker = isForHere ? ref : knownLinksAt(origin, fabric)[0]?.peer;
     return taker !== undefined && issuedAt <= (this.needs.arrivalsAt(taker)?.from(origin)?.routineIssuedAt ?? 0);
   }

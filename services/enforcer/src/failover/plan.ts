@@ -1,12 +1,17 @@
-import type { FailoverGroup } from '@linkvet/events';
+import { endsOf, type FailoverGroup, type LinkId } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
 import type { GroupIds } from './group-ids.ts';
 import { graphOf, nextHopsTo, type Graph } from './next-hops.ts';
 
 /** A verified link still forwards while its switch is out of touch, as all are when linkvet stops or starts. */
-export function trustedGraph({ links }: FabricView): Graph {
+export function trustedGraph({ links, inventory }: FabricView): Graph {
+  // A group can choose a port, but not one of several neighbours behind it.
+  const isPointToPoint = (link: LinkId): boolean => endsOf(link).every((end) => inventory.allAt(end).length <= 1);
   return graphOf(
-    links.all().flatMap(({ link, state, carrierKept }) => (state === 'verified' || carrierKept ? link : [])),
+    links
+      .all()
+      .flatMap(({ link, state, carrierKept }) => (state === 'verified' || carrierKept ? link : []))
+      .filter(isPointToPoint),
   );
 }
 
