@@ -58,7 +58,8 @@ function verify(linkCase: LinkCase): Step<LinkCase> {
 
 /** Two links can be seen both ways on one port at once. The first in the log has it. */
 function lostRaceForPort({ decision }: LinkCase, { key, fabric }: Context): Verdict | undefined {
-  if (!decision.required.includes('bidirectional')) return undefined;
+  const isTwoWay = decision.required.includes('bidirectional') && isSatisfied(verdictOf(decision, 'bidirectional'));
+  if (!isTwoWay) return undefined;
   const winner = fabric.links.rivalOf(key)?.holder;
   if (!winner) return undefined;
   const message = `One of its ports already has the link ${winner}. It may be a hub or legacy switch that joins several ports, or a relay`;
