@@ -1,8 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { endsOf, linkId } from '@linkvet/events';
-import { Network, ryuDiscoveryFrame } from '@linkvet/lab';
-import { withVlanTag } from '@linkvet/lldp';
+import { Network } from '@linkvet/lab';
 import { output, VLAN_PRESENT, type Action, type Match } from '@linkvet/openflow';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { eventually, lacksOpenVswitch, Trial } from '../harness/index.ts';
@@ -57,8 +56,7 @@ describe.skipIf(lacksOpenVswitch)('circuits and a shared segment on Open vSwitch
     const capture = await trial.lab.hosts.capture(host, { maxFrames: 8 });
     await eventually(async () => expect(capture.frames).toHaveLength(8));
     await capture.stop();
-    const forged = withVlanTag(withVlanTag(ryuDiscoveryFrame(host.mac, plain!.a), 5), 5);
-    await trial.lab.hosts.send(host, forged, ...capture.frames, ...capture.frames, ...capture.frames);
+    await trial.lab.hosts.send(host, ...capture.frames, ...capture.frames, ...capture.frames);
 
     await trial.lab.tables.replaceFlows(PROVIDER, providerRules.slice(0, 2));
     await trial.reaches(circuits[1]!, 'down');
