@@ -1,4 +1,4 @@
-import { arbiter, identity } from '@linkvet/arbiter';
+import { arbiter, controllerHealth, identity } from '@linkvet/arbiter';
 import { bidirectional } from '@linkvet/bidirectional';
 import { correlation } from '@linkvet/correlation';
 import type { AnyDecider } from '@linkvet/decider';
@@ -29,6 +29,7 @@ export function allDeciders(keyring: Keyring | undefined): AnyDecider[] {
     portHistory,
     arbiter,
     identity,
+    controllerHealth,
     enforcer,
     failover,
   ];

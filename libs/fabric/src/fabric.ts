@@ -86,6 +86,10 @@ const folds: { [Type in EventType]?: (fabric: Fabric, event: Event<Type>) => voi
     switches.disconnect(event);
     if (!switches.get(event.data.dpid)?.connected) histories.endHostPeriodsOn(event.data.dpid, event.at);
   },
+  'switch.released': ({ switches }, event) => switches.release(event),
+  'controller.changed': ({ switches }, event) => switches.changeController(event),
+  'discovery.checked': ({ switches }, { data }) => switches.amend(data.dpid, { discoverySeen: data.seen }),
+  'table.checked': ({ switches }, { data }) => switches.amend(data.dpid, { hasOtherRules: data.hasOtherRules }),
   'abilities.learned': ({ switches }, { data: { dpid, ...abilities } }) => switches.amend(dpid, { abilities }),
   'switch.audited': ({ switches }, { data, at }) => switches.amend(data.dpid, { audit: { ...data, at } }),
   'port.changed': ({ switches, histories }, event) => {

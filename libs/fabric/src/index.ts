@@ -5,4 +5,4 @@ export { awaitsReturn, isStanding, type LinkRecord } from './links.ts';
 export { dpidOf, linksNamed, portsNamed } from './naming.ts';
 export type { AlertRecord, NeighbourRecord } from './notices.ts';
 export type { Peer, Period, PortHistory } from './port-histories.ts';
-export type { PortRecord, SwitchRecord } from './switches.ts';
+export type { ControllerRecord, PortRecord, SwitchRecord } from './switches.ts';

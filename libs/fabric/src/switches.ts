@@ -7,6 +7,11 @@ export interface PortRecord extends PortReport {
   lostAt: number[];
 }
 
+export interface ControllerRecord extends Omit<Data<'controller.changed'>, 'dpid'> {
+  /** When it was last gained or lost. One kind of failure after another does not move this. */
+  since: number;
+}
+
 export interface SwitchRecord extends Omit<Data<'switch.connected'>, 'ports'> {
   connected: boolean;
   changedAt: number;
@@ -21,6 +26,14 @@ export interface SwitchRecord extends Omit<Data<'switch.connected'>, 'ports'> {
   /** Why the switch did not take the last rules. */
   rulesTrouble: string | null;
   groups: (Data<'groups.requested'> & { confirmed: boolean; trouble: string | null }) | null;
+  /** Those of `guarded` that have been tried, in that order. These four start afresh with each connection. */
+  controllers?: ControllerRecord[];
+  /** Whether a guarded controller sends discovery frames through it. Missing until that is known. */
+  discoverySeen?: boolean;
+  /** Without a guarded controller: whether it holds rules of anyone else. Missing until that is known. */
+  hasOtherRules?: boolean;
+  /** It is turned away for want of a controller. Of one that was never let in, little else is known. */
+  released?: boolean;
 }
 
 const LOSSES_KEPT = 8;
@@ -30,6 +43,14 @@ function updated(before: PortRecord | undefined, { port, name, mac, status }: Po
   const { losses = 0, lostAt = [] } = before ?? {};
   if (!lost) return { port, name, mac, status, losses, lostAt };
   return { port, name, mac, status, losses: losses + 1, lostAt: [...lostAt, at].slice(-LOSSES_KEPT) };
+}
+
+function neverAdmitted(at: number): Omit<SwitchRecord, 'dpid' | 'address'> {
+  const features = { groups: false, fastFailover: false, liveness: null, tls: false };
+  return {
+    ...{ session: '', edge: '', name: null, description: '', features, connected: false, changedAt: at, ports: {} },
+    ...{ audit: null, rules: null, blocks: [], rulesTrouble: null, groups: null },
+  };
 }
 
 /** Every switch that has ever connected, with its ports. */
@@ -89,6 +110,25 @@ export class Switches {
   disconnect({ data, at }: Event<'switch.disconnected'>): void {
     // The switch may already have connected again, to this edge or another.
     if (this.get(data.dpid)?.session === data.session) this.amend(data.dpid, { connected: false, changedAt: at });
+  }
+
+  release({ data, at }: Event<'switch.released'>): void {
+    const before = this.byDpid.get(data.dpid) ?? neverAdmitted(at);
+    const controllers = before.controllers?.filter(({ controller }) => data.guarded.includes(controller)) ?? [];
+    this.put({ ...before, ...data, controllers, released: true });
+  }
+
+  changeController({ data: { dpid, ...news }, at }: Event<'controller.changed'>): void {
+    const { controllers = [], guarded = [] } = this.get(dpid) ?? {};
+    const known = (address: string): ControllerRecord | undefined =>
+      controllers.find(({ controller }) => controller === address);
+    const before = known(news.controller);
+    const since = before && (before.status === 'connected') === (news.status === 'connected') ? before.since : at;
+    this.amend(dpid, {
+      controllers: guarded.flatMap((address) =>
+        address === news.controller ? { ...news, since } : (known(address) ?? []),
+      ),
+    });
   }
 
   changePort({ data: report, at }: Event<'port.changed'>): void {

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { dpidSchema, linkIdSchema, portNumberSchema, portSchema } from '../ports.ts';
 import { blockSchema } from '../rules.ts';
 import { abilitiesSchema } from './abilities.ts';
+import { controllerObservations, guardedSchema } from './controllers.ts';
 import { aboutAttempt, code, count, entry, text, ticket, time, trouble } from './entry.ts';
 
 const edge = ['edge'] as const;
@@ -79,6 +80,7 @@ export const observations = {
       tls: z.boolean(),
     }),
     ports: z.array(portReport),
+    guarded: guardedSchema.optional(),
   }),
   'abilities.learned': entry(edge, 'What a switch can do, when it connects and whenever that changes', {
     dpid: dpidSchema,
@@ -213,6 +215,7 @@ export const observations = {
     revision: count,
     trouble,
   }),
+  ...controllerObservations,
   'events.shed': entry(edge, 'The bus could not take these observations', { counts: z.record(z.string(), count) }),
 };
 
