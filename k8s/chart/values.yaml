@@ -13,6 +13,8 @@ policy: {}
 
 # HOST:PORT of the controller to protect.
 guard: ''
+# For ssl: addresses in guard: a Secret with tls.crt, tls.key and ca.crt.
+guardTlsSecret: ''
 # Prune events older than this, such as 90d. The recorder then also gets the database owner's password.
 retention: ''
 webhookUrl: ''

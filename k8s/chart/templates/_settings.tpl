@@ -33,6 +33,11 @@ openflow: "{{ .listenHost }}:6653"
 {{- with .guard }}
 guard: {{ quote . }}
 {{- end }}
+{{- if .guardTlsSecret }}
+guard-cert: /etc/linkvet/guard-tls/tls.crt
+guard-key: /etc/linkvet/guard-tls/tls.key
+guard-ca: /etc/linkvet/guard-tls/ca.crt
+{{- end }}
 {{- if .openflow.tlsSecret }}
 tls-cert: /etc/linkvet/tls/tls.crt
 tls-key: /etc/linkvet/tls/tls.key

@@ -6,6 +6,9 @@
 {{- if and .guard (eq (get .policy "discovery") "quiet") }}
 {{- fail "policy.discovery cannot be quiet with guard: switches would drop the controller's discovery frames" }}
 {{- end }}
+{{- if ne (regexMatch "(^|,)ssl:[^,]+:" .guard) (not (empty .guardTlsSecret)) }}
+{{- fail "guardTlsSecret and an ssl: address in guard need each other" }}
+{{- end }}
 {{- if and (ne .openflow.service.type "ClusterIP") (not .openflow.allowFrom) }}
 {{- fail "openflow.allowFrom must name the switches' addresses before the Service is exposed" }}
 {{- end }}

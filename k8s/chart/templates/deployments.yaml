@@ -3,6 +3,7 @@
 {{- $own := include "linkvet.valuesOf" $it | fromYaml }}
 {{- $secrets := include "linkvet.secretsOf" $it | fromYaml }}
 {{- $tls := and (eq $service "edge") $.Values.openflow.tlsSecret }}
+{{- $guardTls := and (eq $service "edge") $.Values.guardTlsSecret }}
 {{- $inventory := and (eq $service "api") $.Values.inventory.configMap }}
 ---
 apiVersion: v1
@@ -104,6 +105,9 @@ spec:
             {{- if $tls }}
             - {name: tls, mountPath: /etc/linkvet/tls, readOnly: true}
             {{- end }}
+            {{- if $guardTls }}
+            - {name: guard-tls, mountPath: /etc/linkvet/guard-tls, readOnly: true}
+            {{- end }}
             {{- if $inventory }}
             - {name: inventory, mountPath: /etc/linkvet/inventory, readOnly: true}
             {{- end }}
@@ -122,6 +126,10 @@ spec:
               {{- end }}
         {{- with $tls }}
         - name: tls
+          secret: {secretName: {{ . }}}
+        {{- end }}
+        {{- with $guardTls }}
+        - name: guard-tls
           secret: {secretName: {{ . }}}
         {{- end }}
         {{- with $inventory }}

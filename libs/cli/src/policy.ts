@@ -18,6 +18,7 @@ export function policyOf(settings: Settings): Policy {
     failover: settings.failover,
     // Left out at their defaults, so that the policy equals one that was recorded without them.
     ...(settings.foundInPlace === 'hold' && { holdFoundInPlace: true }),
+    ...(settings.withoutController && { withoutController: settings.withoutController }),
     ...(settings.ruleTables && { ruleTables: settings.ruleTables }),
   };
 }

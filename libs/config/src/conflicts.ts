@@ -1,10 +1,12 @@
 import type { Problem } from '@linkvet/text';
 import type { Address } from './address.ts';
+import { controllersOf } from './controllers.ts';
 import { settingOf, type SettingKey, type Settings } from './table.ts';
 import { problemAt, type Source } from './written.ts';
 
 const ALL_OR_NONE: readonly (readonly SettingKey[])[] = [
   ['tlsCert', 'tlsKey', 'tlsCa'],
+  ['guardCert', 'guardKey'],
   ['natsUser', 'natsPassword'],
 ];
 
@@ -27,7 +29,19 @@ export function findConflicts(settings: Settings, given: ReadonlyMap<SettingKey,
     const cause = "switches would drop the guarded controller's discovery frames";
     problems.push({ message: `${cite('discovery')} cannot be quiet with ${cite('guard')}, as ${cause}: use sweep` });
   }
-  if (settings.guard && reaches(settings.guard, settings.openflow)) {
+  const controllers = controllersOf(settings.guard);
+  const usesTls = controllers.some(({ ssl }) => ssl);
+  if (usesTls && !settings.guardCa) {
+    problems.push({ message: `${cite('guard')} has an ssl: address: give guard-ca, to verify the controller with` });
+  }
+  const unused = (['guardCert', 'guardKey', 'guardCa'] as const).find((key) => given.has(key));
+  if (unused && settings.guard && !usesTls) {
+    problems.push({ message: `${cite(unused)} is for TLS, but ${cite('guard')} is plain TCP: write ssl:HOST:PORT` });
+  }
+  if (unused && !given.has('guard')) {
+    problems.push({ message: `${cite(unused)} needs a controller: set guard to ssl:HOST:PORT` });
+  }
+  if (controllers.some((controller) => reaches(controller, settings.openflow))) {
     problems.push({ message: `${cite('guard')} leads back to ${cite('openflow')}: give one of them another port` });
   }
   if (settings.blockDurationMs > settings.blockMaxDurationMs) {

@@ -1,5 +1,6 @@
 import { VERIFIERS } from '@linkvet/events';
-import { listenAddress, peerAddress } from './address.ts';
+import { listenAddress } from './address.ts';
+import { guardedControllers } from './controllers.ts';
 import { commaSeparated, oneOf, onOrOff, path, secret, someOf, unsetBy, url, type Kind } from './kinds.ts';
 import { byteSize, duration, wholeNumber } from './quantities.ts';
 import { ruleTables } from './rule-tables.ts';
@@ -47,7 +48,25 @@ export const SETTINGS = {
     default: 'off',
     help: 'Report only: shut no port, block nothing and hide nothing',
   },
-  guard: { name: 'guard', kind: unsetBy('off', peerAddress), default: 'off', help: 'The controller to protect' },
+  guard: {
+    name: 'guard',
+    kind: unsetBy('off', guardedControllers),
+    default: 'off',
+    help: 'The controllers to protect, each HOST:PORT or ssl:HOST:PORT',
+  },
+  guardCert: { name: 'guard-cert', kind: path('FILE'), help: 'Certificate to show to an ssl: controller, in PEM' },
+  guardKey: { name: 'guard-key', kind: path('FILE'), help: 'Private key of that certificate, in PEM' },
+  guardCa: {
+    name: 'guard-ca',
+    kind: path('FILE'),
+    help: 'Authority that signs the certificates of ssl: controllers, in PEM',
+  },
+  withoutController: {
+    name: 'without-controller',
+    kind: oneOf(['keep', 'release']),
+    otherwise: 'release in monitor mode, else keep',
+    help: 'With no guarded controller in reach: keep switches connected, or let them go to their own fail mode',
+  },
   verifiers: {
     name: 'verifiers',
     kind: unsetBy('default', someOf(VERIFIERS, 'hmac')),

@@ -20,6 +20,10 @@ export const policySchema = z.object({
   keyRotationMs: positive,
   failover: z.boolean(),
   holdFoundInPlace: z.boolean().optional().describe('Hold a link found in place until a flap or an operator proves it'),
+  withoutController: z
+    .enum(['keep', 'release'])
+    .optional()
+    .describe('For a switch with no guarded controller. If left out: release in monitor mode, else keep'),
   ruleTables: z
     .array(
       z.object({
@@ -51,6 +55,11 @@ export const DEFAULT_POLICY: Policy = {
 
 export function runsUnder(policy: Policy, verifier: Verifier): boolean {
   return verifier === 'hmac' || policy.verifiers === null || policy.verifiers.includes(verifier);
+}
+
+/** Whether a switch whose guarded controllers are all away is let go, so that its own fail mode applies. */
+export function releasesSwitches({ withoutController, monitor }: Policy): boolean {
+  return withoutController ? withoutController === 'release' : monitor;
 }
 
 /** Monitor mode drops no frame, so it sweeps whatever `discovery` says. */

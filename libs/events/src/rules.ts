@@ -6,15 +6,15 @@ export const ETH_TYPE_LLDP = 0x88cc;
 export const ETH_TYPE_BDDP = 0x8942;
 export const DISCOVERY_ETH_TYPES = [ETH_TYPE_LLDP, ETH_TYPE_BDDP] as const;
 
-/** A block must outrank the trap, and the trap must outrank the drop rule of quiet discovery. */
-export const PRIORITY = { block: 65535, probe: 65535, trap: 65534, quiet: 65533 } as const;
+/** A block must outrank the trap, and the trap must outrank the drop rules of quiet discovery and of isolation. */
+export const PRIORITY = { block: 65535, probe: 65535, trap: 65534, quiet: 65533, isolation: 65533 } as const;
 
 /** linkvet's groups have ids in this range, and it touches no others. */
 export const OWN_GROUPS = { first: 0x6c760000, last: 0x6c76ffff } as const;
 
 /** One entry of linkvet's table. `null` matches anything. */
 export const ruleSchema = z.object({
-  purpose: z.enum(['trap', 'block', 'quiet']),
+  purpose: z.enum(['trap', 'block', 'quiet', 'isolation']),
   priority: z.int().min(0).max(65535),
   inPort: portNumberSchema.nullable(),
   ethType: z.int().nullable(),

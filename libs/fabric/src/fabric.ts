@@ -5,6 +5,7 @@ import { isStanding, Links, type LinksSnapshot } from './links.ts';
 import { Notices, type NoticesSnapshot } from './notices.ts';
 import { PortHistories, type PortHistoriesSnapshot } from './port-histories.ts';
 import { Switches, type SwitchRecord } from './switches.ts';
+import { Withholding, type LinkMemory } from './withholding.ts';
 
 export interface KeyEpochs {
   current: number;
@@ -28,10 +29,11 @@ export interface FabricSnapshot {
   inventory: InventorySnapshot;
   latencies: Figure[];
   notices: NoticesSnapshot;
-  /** These three are missing from a snapshot that was saved under rules 1 or 2. */
+  /** These four are missing from a snapshot that was saved under rules 1 or 2. */
   rules?: RulesInForce | null;
   histories?: PortHistoriesSnapshot;
   baselines?: Baseline[];
+  withholding?: LinkMemory[];
 }
 
 /** The fabric as deciders may see it: nothing here changes it. */
@@ -49,6 +51,7 @@ export interface FabricView {
   readonly latencies: Pick<Latencies, 'of' | 'population'>;
   readonly notices: Pick<Notices, 'alerts' | 'neighbours'>;
   readonly histories: Pick<PortHistories, 'of' | 'metAt' | 'peerOver'>;
+  readonly withholding: Pick<Withholding, 'isKept' | 'keptAt' | 'needsIsolation'>;
   /** By latency class. */
   readonly baselines: ReadonlyMap<string, Baseline>;
 }
@@ -78,9 +81,12 @@ const folds: { [Type in EventType]?: (fabric: Fabric, event: Event<Type>) => voi
   'inventory.staged': ({ inventory }, { data }) => inventory.stage(data),
   'inventory.committed': ({ inventory }, { data }) => inventory.commit(data),
 
-  'switch.connected': ({ switches, histories }, event) => {
+  'switch.connected': ({ switches, histories, withholding }, event) => {
+    const { dpid } = event.data;
     histories.connect(event);
     switches.connect(event);
+    for (const { port, status } of Object.values(switches.get(dpid)?.ports ?? {}))
+      if (status !== 'up') withholding.loseCarrier({ dpid, port });
   },
   'switch.disconnected': ({ switches, histories }, event) => {
     switches.disconnect(event);
@@ -92,11 +98,15 @@ const folds: { [Type in EventType]?: (fabric: Fabric, event: Event<Type>) => voi
   'table.checked': ({ switches }, { data }) => switches.amend(data.dpid, { hasOtherRules: data.hasOtherRules }),
   'abilities.learned': ({ switches }, { data: { dpid, ...abilities } }) => switches.amend(dpid, { abilities }),
   'switch.audited': ({ switches }, { data, at }) => switches.amend(data.dpid, { audit: { ...data, at } }),
-  'port.changed': ({ switches, histories }, event) => {
+  'port.changed': ({ switches, histories, withholding }, event) => {
+    if (event.data.status !== 'up') withholding.loseCarrier(event.data);
     histories.changePort(event);
     switches.changePort(event);
   },
-  'ports.unanswered': ({ histories }, { data }) => histories.noteUnanswered(data),
+  'ports.unanswered': ({ histories, withholding }, { data }) => {
+    histories.noteUnanswered(data);
+    withholding.noteUnanswered(data);
+  },
   'hosts.found': ({ histories }, { data }) => histories.noteHosts(data),
   'port.shutting': ({ shutPorts, histories }, event) => {
     shutPorts.add(portKey(event.data.shut));
@@ -110,19 +120,25 @@ const folds: { [Type in EventType]?: (fabric: Fabric, event: Event<Type>) => voi
     switches.amend(data.dpid, { groups: { ...data, confirmed: false, trouble: null } }),
   'groups.confirmed': ({ switches }, { data }) => switches.confirmGroups(data),
 
-  'link.sighted': ({ links, histories }, { data, at }) => {
+  'link.sighted': ({ links, histories, withholding }, { data, at }) => {
     links.sight(data);
+    withholding.sight(data.link, [data.entered]);
     for (const end of endsOf(data.link)) histories.endHostPeriod(end, at);
   },
-  'verdict.issued': ({ links }, { data }) => links.addVerdict(data),
-  'link.decided': ({ links, latencies, histories }, event) => {
+  'verdict.issued': ({ links, withholding, policy }, { data }) => {
+    links.addVerdict(data);
+    withholding.hear(data, policy.monitor);
+  },
+  'link.decided': ({ links, latencies, histories, withholding }, event) => {
     histories.decide(event.data, links.holder(event.data.entered) === event.data.link);
     links.decide(event);
+    withholding.decide(event.data);
     if (event.data.state === 'verified') latencies.trust(event.data.link);
     if (!isStanding(event.data)) latencies.remove(event.data.link);
   },
-  'link.forgotten': ({ links, latencies }, { data }) => {
+  'link.forgotten': ({ links, latencies, withholding }, { data }) => {
     links.forget(data.link);
+    if (!data.switchLost) withholding.forget(data.link);
     latencies.remove(data.link);
   },
   'latency.measured': ({ links, latencies }, { data }) => {
@@ -151,6 +167,7 @@ export class Fabric implements FabricView {
   readonly latencies: Latencies;
   readonly notices: Notices;
   readonly histories: PortHistories;
+  readonly withholding: Withholding;
   readonly baselines: Map<string, Baseline>;
 
   constructor(snapshot?: FabricSnapshot) {
@@ -165,6 +182,7 @@ export class Fabric implements FabricView {
     this.latencies = new Latencies(snapshot?.latencies);
     this.notices = new Notices(snapshot?.notices);
     this.histories = new PortHistories(this.switches, snapshot?.histories);
+    this.withholding = new Withholding(this.links, this.switches, snapshot?.withholding);
     this.baselines = new Map(snapshot?.baselines?.map((baseline) => [baseline.latencyClass, baseline]));
   }
 
@@ -186,6 +204,7 @@ export class Fabric implements FabricView {
       rules: this.rules,
       histories: this.histories.snapshot(),
       baselines: [...this.baselines.values()],
+      withholding: this.withholding.snapshot(),
     };
   }
 }

@@ -76,6 +76,7 @@ export function publish(
   return { state: { ...linkCase, decision, wakeAt }, events: [{ type: 'link.decided', data: decision }, ...more] };
 }
 
-export function drop({ decision: { link } }: LinkCase, message: string): Step<LinkCase> {
-  return { state: undefined, events: [{ type: 'link.forgotten', data: { link, message } }] };
+export function drop({ decision: { link } }: LinkCase, message: string, switchLost = false): Step<LinkCase> {
+  const data = { link, message, ...(switchLost && { switchLost }) };
+  return { state: undefined, events: [{ type: 'link.forgotten', data }] };
 }

@@ -39,7 +39,7 @@ export function withdraw(before: LinkCase, loss: Loss, context: Context): Step<L
     const recabled = loss.code === 'carrier-lost' && !linkCase.reopened && !isOperatorRejected(linkCase);
     return recabled ? reopen(linkCase, loss.message, context) : { state: linkCase };
   }
-  if (!linkCase.wasVerified) return drop(linkCase, loss.message);
+  if (!linkCase.wasVerified) return drop(linkCase, loss.message, loss.code === 'switch-lost');
   if (state === 'down' && (code === 'carrier-lost' || loss.code !== 'carrier-lost')) return { state: linkCase };
   const change = { ...loss, reasons: [], carrierKept: carrierKept && loss.code === 'switch-lost' };
   return publish(linkCase, { state: 'down', ...change }, context.cause.at + MEMORY_MS);

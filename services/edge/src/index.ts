@@ -1,2 +1,3 @@
 export { startEdge, type EdgeOptions } from './assembly/start.ts';
+export type { GuardTls } from './guard/targets.ts';
 export type { TlsIdentity } from './wire/listener.ts';

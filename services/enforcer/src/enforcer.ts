@@ -1,6 +1,7 @@
 import { backoffMs, byDpid, COMMAND_LIFETIME_MS, type Context, type Decider, type Step } from '@linkvet/decider';
 import { endsOf, samePort, type Event, type LinkId } from '@linkvet/events';
 import { mayBlock, recentHistories, newBlock, type BlockHistory, type ActiveBlock } from './blocks.ts';
+import { guardedSwitchesOf, isolatingSwitches, portsToIsolate } from './isolation.ts';
 import { deriveRules } from './rules.ts';
 
 interface Enforcement {
@@ -8,6 +9,8 @@ interface Enforcement {
   /** The blocks in force. This name and the next are those in saved snapshots. */
   sentences: ActiveBlock[];
   offenders: BlockHistory[];
+  /** The ports that the last request isolates, if any. */
+  isolated?: number[];
   /** Requests since the switch last confirmed one. */
   unconfirmed: number;
   wakeAt?: number | null;
@@ -25,15 +28,24 @@ function enforce(before: Enforcement, { key: dpid, fabric, cause }: Context): St
   const active = before.sentences.filter(({ block }) => block.expiresAt > cause.at && !policy.monitor);
   if (!fabric.switches.get(dpid)?.connected) return { state: { ...before, sentences: active, wakeAt: null } };
 
-  const state = { ...before, sentences: active, revision: before.revision + 1, unconfirmed: before.unconfirmed + 1 };
+  const ports = portsToIsolate(dpid, fabric);
+  const isolated = ports.length > 0 ? ports : undefined;
+  const state = {
+    ...before,
+    sentences: active,
+    isolated,
+    revision: before.revision + 1,
+    unconfirmed: before.unconfirmed + 1,
+  };
   const blocks = active.map(({ block }) => block);
   const retryAt = cause.at + backoffMs(2_000, before.unconfirmed, 60_000);
   const data = {
     dpid,
     revision: state.revision,
     expiresAt: cause.at + COMMAND_LIFETIME_MS,
-    rules: deriveRules(policy, blocks),
+    rules: deriveRules(policy, blocks, ports),
     blocks,
+    ...(isolated && { isolated }),
   };
   return {
     state: { ...state, wakeAt: Math.min(retryAt, nextExpiry(state) ?? retryAt) },
@@ -65,12 +77,17 @@ function blockPort(
   );
 }
 
+function reviewIsolation(state: Enforcement | undefined, _event: unknown, context: Context): Step<Enforcement> {
+  const isSame = portsToIsolate(context.key, context.fabric).join() === (state?.isolated ?? []).join();
+  return isSame ? { state } : enforce(state ?? UNTOUCHED, context);
+}
+
 function lift(
   state: Enforcement | undefined,
   isLifted: (each: ActiveBlock) => boolean,
   context: Context,
 ): Step<Enforcement> {
-  if (!state?.sentences.some(isLifted)) return { state };
+  if (!state?.sentences.some(isLifted)) return reviewIsolation(state, undefined, context);
   return enforce({ ...state, sentences: state.sentences.filter((each) => !isLifted(each)) }, context);
 }
 
@@ -78,12 +95,16 @@ const switchesOf = ({ data }: { data: { link: LinkId } }): string[] => endsOf(da
 const reinstall = (state: Enforcement = UNTOUCHED, _event: unknown, context: Context): Step<Enforcement> =>
   enforce({ ...state, unconfirmed: 0 }, context);
 
-/** Keeps on each switch the trap for discovery frames and the blocks in force. */
+/** Keeps on each switch the trap for discovery frames, the blocks in force, and the isolation of withheld links. */
 export const enforcer: Decider<Enforcement> = {
   name: 'enforcer',
   service: 'enforcer',
   on: {
-    'switch.connected': { keys: byDpid, decide: reinstall },
+    'switch.connected': {
+      keys: (event, fabric) => [event.data.dpid, ...isolatingSwitches(event, fabric)],
+      decide: (state, event, context) =>
+        (context.key === event.data.dpid ? reinstall : reviewIsolation)(state, event, context),
+    },
     'rules.removed': { keys: byDpid, decide: reinstall },
     'flows.seen': { keys: ({ data }) => (data.ownRulesIntact || data.trouble ? [] : [data.dpid]), decide: reinstall },
     'policy.set': { keys: (_event, { switches }) => switches.all().map(({ dpid }) => dpid), decide: reinstall },
@@ -105,14 +126,24 @@ export const enforcer: Decider<Enforcement> = {
       decide: (state, { data }, context) => lift(state, ({ link }) => link === data.link, context),
     },
     'link.decided': {
-      keys: (event) => (event.data.state === 'verified' ? switchesOf(event) : []),
+      keys: (event, fabric) => (event.data.state === 'verified' ? switchesOf(event) : guardedSwitchesOf(event, fabric)),
       decide: (state, { data }, context) =>
         lift(
           state,
-          ({ block }) => endsOf(data.link).some((end) => samePort(end, { dpid: context.key, port: block.port })),
+          ({ block }) =>
+            data.state === 'verified' &&
+            endsOf(data.link).some((end) => samePort(end, { dpid: context.key, port: block.port })),
           context,
         ),
     },
+
+    'link.sighted': { keys: guardedSwitchesOf, decide: reviewIsolation },
+    'verdict.issued': { keys: guardedSwitchesOf, decide: reviewIsolation },
+    'link.forgotten': { keys: guardedSwitchesOf, decide: reviewIsolation },
+    'port.changed': { keys: isolatingSwitches, decide: reviewIsolation },
+    'ports.unanswered': { keys: isolatingSwitches, decide: reviewIsolation },
+    // Its port may have changed before the fabric knew of the request.
+    'rules.requested': { keys: ({ data }) => (data.isolated ? [data.dpid] : []), decide: reviewIsolation },
   },
   wake: enforce,
 };

@@ -20,7 +20,11 @@ function blockRules({ port, scope, expiresAt }: Block): Rule[] {
   }));
 }
 
+function isolationRule(inPort: number): Rule {
+  return { purpose: 'isolation', priority: PRIORITY.isolation, inPort, ethType: null, action: 'drop', expiresAt: null };
+}
+
 /** All that one switch should hold. */
-export function deriveRules(policy: Policy, blocks: readonly Block[]): Rule[] {
-  return [...standingRules(policy), ...blocks.flatMap(blockRules)];
+export function deriveRules(policy: Policy, blocks: readonly Block[], isolated: readonly number[]): Rule[] {
+  return [...standingRules(policy), ...blocks.flatMap(blockRules), ...isolated.map(isolationRule)];
 }

@@ -1,4 +1,4 @@
-import { formatAddress, type Address, type Settings } from '@linkvet/config';
+import { controllersOf, formatAddress, formatController, type Address, type Settings } from '@linkvet/config';
 import { secretPath } from '@linkvet/local-stack';
 import { printable } from '@linkvet/text';
 import type { LocalSystem } from './local-system.ts';
@@ -17,7 +17,7 @@ export function describeSystem(system: LocalSystem, settings: Settings): string[
   return [
     `linkvet is up${settings.monitor ? ', in monitor mode' : ''}.`,
     `  Switches   ovs-vsctl set-controller BRIDGE ${target}`,
-    ...(settings.guard ? [`  Guarding   ${formatAddress(settings.guard)}`] : []),
+    ...(settings.guard ? [`  Guarding   ${controllersOf(settings.guard).map(formatController).join(', ')}`] : []),
     `  Dashboard  ${loginAddress(system)}`,
     `  Data       ${printable(system.data)}`,
     ...(settings.token ? [] : [`  Token      ${printable(secretPath(system.data, 'token'))}`]),

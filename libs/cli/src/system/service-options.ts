@@ -8,20 +8,23 @@ import { policyOf } from '../policy.ts';
 
 const MAX_PEM_BYTES = 1024 * 1024;
 
-export type EdgeSettings = Pick<EdgeOptions, 'listen' | 'tls' | 'guard'>;
+export type EdgeSettings = Pick<EdgeOptions, 'listen' | 'tls' | 'guard' | 'guardTls'>;
 export type ApiSettings = Pick<ApiOptions, 'listen' | 'policy' | 'inventory' | 'webhook'>;
 
 export function streamLimitsOf({ natsReplicas, streamMaxBytes }: Settings): StreamLimits {
   return { replicas: natsReplicas, maxBytes: streamMaxBytes };
 }
 
-export async function edgeSettingsOf({ openflow, guard, tlsCert, tlsKey, tlsCa }: Settings): Promise<EdgeSettings> {
+export async function edgeSettingsOf(settings: Settings): Promise<EdgeSettings> {
+  const { openflow, tlsCert, tlsKey, tlsCa, guard, guardCert, guardKey, guardCa } = settings;
   const read = (path: string): Promise<string> => readTextFile(path, MAX_PEM_BYTES);
   const tls =
     tlsCert && tlsKey && tlsCa
       ? { cert: await read(tlsCert), key: await read(tlsKey), ca: await read(tlsCa) }
       : undefined;
-  return { listen: openflow, tls, guard };
+  if (!guard || !guardCa) return { listen: openflow, tls, guard };
+  const identity = guardCert && guardKey ? { cert: await read(guardCert), key: await read(guardKey) } : {};
+  return { listen: openflow, tls, guard, guardTls: { ca: await read(guardCa), ...identity } };
 }
 
 export async function apiSettingsOf(settings: Settings): Promise<ApiSettings> {

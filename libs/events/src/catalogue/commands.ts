@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { dpidSchema, linkIdSchema, portSchema } from '../ports.ts';
+import { dpidSchema, linkIdSchema, portNumberSchema, portSchema } from '../ports.ts';
 import { blockSchema, failoverGroupSchema, ruleSchema } from '../rules.ts';
 import { aboutAttempt, count, entry, ticket, time } from './entry.ts';
 
@@ -89,6 +89,7 @@ export const commands = {
     expiresAt,
     rules: z.array(ruleSchema),
     blocks: z.array(blockSchema).describe('The blocks that the rules put in force'),
+    isolated: z.array(portNumberSchema).optional().describe('The ports that the rules isolate, if any'),
   }),
   'groups.requested': entry(['enforcer'], 'Make these the fast-failover groups of a switch', {
     dpid: dpidSchema,

@@ -108,6 +108,7 @@ export const judgements = {
   'link.forgotten': entry(['arbiter'], 'A link that is not trusted is gone, and no longer listed', {
     link: linkIdSchema,
     message: text,
+    switchLost: z.boolean().optional().describe('Only the connection of a switch was lost, so it may still be there'),
   }),
 };
 

@@ -4,6 +4,7 @@ import { configuredTable, findTable, type RuleAbilities } from '../switch/rule-t
 import { greet, HandshakeFailed, type Greeting } from '../wire/handshake.ts';
 import { certifiedDpids, peerOf } from '../wire/listener.ts';
 import type { ConnectionBurst } from './connection-burst.ts';
+import { turnAwayWithoutController } from './release.ts';
 import { Session, type Edge } from './session.ts';
 
 interface Refusal {
@@ -68,6 +69,7 @@ function open(edge: Edge, greeting: Greeting, peer: string, table: RuleAbilities
 export async function admit(edge: Edge, socket: Socket, burst: ConnectionBurst): Promise<void> {
   const peer = peerOf(socket);
   try {
+    if (await turnAwayWithoutController(edge, socket)) return;
     burst.noteArrival();
     const greeting = await greet(socket);
     await burst.over();

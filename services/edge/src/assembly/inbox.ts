@@ -4,7 +4,7 @@ import type { Intake } from '../discovery/intake.ts';
 import type { Guard } from '../guard/guard.ts';
 import type { ProbeRules } from '../measure/probe-rules.ts';
 import type { Markers } from '../switch/markers.ts';
-import { isOwnCookie } from '../switch/ownership.ts';
+import { COOKIE, isOwnCookie } from '../switch/ownership.ts';
 import type { Ports } from '../switch/ports.ts';
 import type { StandingRules } from '../switch/standing-rules.ts';
 
@@ -42,6 +42,7 @@ function deliverPacketIn(
   const port = ports.get(packet.inPort ?? 0);
   if (port) port.packetIns++;
   if (markers.take(packet, receivedAt) || guard?.takePacketIn(raw, packet, receivedAt)) return;
-  if (!port || probeRules.take(port, packet, receivedAt)) return;
+  // A probe that the trap takes has missed its own rules.
+  if (!port || (packet.cookie !== COOKIE.trap && probeRules.take(port, packet, receivedAt))) return;
   intake.take(port, packet, receivedAt);
 }

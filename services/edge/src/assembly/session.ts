@@ -1,5 +1,4 @@
 import { randomId, type BusClock } from '@linkvet/bus';
-import type { Address } from '@linkvet/config';
 import type { FabricView } from '@linkvet/fabric';
 import type { Logger, Metrics } from '@linkvet/telemetry';
 import type { DiscoveryFrames } from '@linkvet/token';
@@ -12,7 +11,10 @@ import type { Pace } from '../discovery/pace.ts';
 import { FrameSender } from '../discovery/sender.ts';
 import { Sweeps } from '../discovery/sweeps.ts';
 import { Unanswered } from '../discovery/unanswered.ts';
+import type { ControllerTarget } from '../guard/attempt.ts';
 import { Guard } from '../guard/guard.ts';
+import type { Reachability } from '../guard/reachability.ts';
+import type { Signatures } from '../guard/signatures.ts';
 import { BurstSender } from '../measure/burst-sender.ts';
 import type { Instruments } from '../measure/link-end.ts';
 import { ProbeRules } from '../measure/probe-rules.ts';
@@ -32,6 +34,7 @@ import { Survey } from '../switch/survey.ts';
 import type { Channel } from '../wire/channel.ts';
 import { failureOf, type Background } from '../wire/failure.ts';
 import type { Greeting } from '../wire/handshake.ts';
+import { peerOf } from '../wire/listener.ts';
 import { deliver, type Recipients } from './inbox.ts';
 
 /** What the sessions of one edge share. Only this folder sees it whole: each part declares what it needs. */
@@ -44,8 +47,10 @@ export interface Edge {
   readonly addresses: Addresses;
   readonly pace: Pace;
   readonly owedRestores: Set<string>;
-  /** The controller to guard. */
-  readonly controller: Address | undefined;
+  /** The controllers to guard. */
+  readonly controllers: readonly ControllerTarget[];
+  readonly reachability: Reachability;
+  readonly signatures: Signatures;
   readonly stopping: AbortSignal;
   readonly report: Report;
   readonly recordFirst: RecordFirst;
@@ -77,10 +82,11 @@ export class Session {
   constructor(edge: Edge, greeting: Greeting, table: RuleAbilities & { tableId: number }) {
     const { channel, features } = greeting;
     const { dpid } = features;
-    const { directory, fabric, addresses, controller } = edge;
+    const { directory, fabric, addresses, controllers } = edge;
     const { arrivals, background } = this;
     const { tableId, ...ruleAbilities } = table;
-    const base = { ...edge, dpid, tableId, channel, arrivals, background };
+    const isGuarded = controllers.length > 0;
+    const base = { ...edge, dpid, tableId, isGuarded, channel, arrivals, background };
     [this.edge, this.greeting, this.dpid, this.channel] = [edge, greeting, dpid, channel];
 
     const ports = new Ports(base, greeting.ports, fabric.switches.get(dpid)?.features.liveness === true);
@@ -107,7 +113,9 @@ export class Session {
     this.instruments = { channel, ports, carrier, counters, markers, sender, crossings, probeRules, bursts };
 
     const { claimantAt } = directory;
-    const guard = controller && new Guard({ ...base, ports, rules, groups, carrier, intake, claimantAt }, controller);
+    const release = (): void => background(this.release());
+    const forGuard = { ...base, ports, rules, groups, carrier, intake, claimantAt, release };
+    const guard = isGuarded ? new Guard(forGuard, controllers) : undefined;
     this.guard = guard;
     this.recipients = { dpid, ports, rules, markers, probeRules, intake, guard, log: edge.log };
 
@@ -119,6 +127,7 @@ export class Session {
       if (!port.isReserved) sweeps.portCameUp(port);
     });
     rules.on('unblocked', (port) => sweeps.portCameUp(port));
+    rules.on('rejoined', (port) => guard && background(guard.gate.portRejoined(port)));
     rules.once('installed', () => {
       background(flows.read(null));
       sweeps.start();
@@ -132,6 +141,7 @@ export class Session {
   open(): void {
     const { dpid, channel, rules, groups, instruments, recipients, background } = this;
     this.announce();
+    this.guard?.start();
     channel.listener = {
       message: (raw, receivedAt) => deliver(recipients, raw, receivedAt),
       closed: (cause, malformed) => this.closed(cause, malformed),
@@ -148,13 +158,15 @@ export class Session {
   /** For when the log may have missed something. */
   announceAgain(): void {
     this.announce();
+    this.guard?.health.reportAgain();
+    this.flows.reset();
     this.unanswered.reset();
     this.sweeps.searchAll();
   }
 
-  claimFrame(number: number, frame: string, isTruncated: boolean): boolean {
+  claimFrame(number: number, frame: string, isTruncated: boolean, entered: string): boolean {
     const port = this.ports.get(number);
-    return port !== undefined && this.guard?.gate.claim(port, frame, isTruncated) === true;
+    return port !== undefined && this.guard?.gate.claim(port, frame, isTruncated, entered) === true;
   }
 
   /** Asks for what the switch does not report by itself. Some never say that a port has come up. */
@@ -165,17 +177,27 @@ export class Session {
     await survey.runIfDue();
   }
 
+  private async release(): Promise<void> {
+    const { dpid, channel, instruments, edge } = this;
+    await instruments.carrier.restoreOwed().catch(failureOf);
+    if (channel.signal.aborted || this.guard?.health.hasController) return;
+    const [address, guarded] = [peerOf(channel.wire.socket), edge.controllers.map(({ name }) => name)];
+    edge.report({ type: 'switch.released', data: { dpid, address, guarded } });
+    channel.wire.close('no guarded controller can be reached');
+  }
+
   private arrivalsAt(number: number): Arrivals | undefined {
     const port = this.ports.get(number);
     return port && this.arrivals.at(port);
   }
 
   private announce(): void {
-    const { edgeId, clock, report } = this.edge;
+    const { edgeId, controllers, clock, report } = this.edge;
     this.id = randomId();
     this.announcedAt = clock.now();
     const data = { ...describeSwitch(this.greeting, this.ports), session: this.id, edge: edgeId };
-    report({ type: 'switch.connected', data });
+    const guarded = controllers.map(({ name }) => name);
+    report({ type: 'switch.connected', data: this.guard ? { ...data, guarded } : data });
   }
 
   private closed(cause: string, malformed: boolean): void {

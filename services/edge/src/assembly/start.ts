@@ -1,5 +1,5 @@
 import { pause, Presence, randomId, type Bus } from '@linkvet/bus';
-import type { Address } from '@linkvet/config';
+import type { Address, GuardedControllers } from '@linkvet/config';
 import { RULES_VERSION } from '@linkvet/decider';
 import { endsOf, type Event, type EventType } from '@linkvet/events';
 import { brokenBy, Follower, type Running } from '@linkvet/runtime';
@@ -10,6 +10,10 @@ import { Peers } from '../bus/peers.ts';
 import { Reporter } from '../bus/reporter.ts';
 import { SessionCheck } from '../bus/session-check.ts';
 import { Pace } from '../discovery/pace.ts';
+import type { ControllerTarget } from '../guard/attempt.ts';
+import { Reachability } from '../guard/reachability.ts';
+import { Signatures } from '../guard/signatures.ts';
+import { targetsOf, type GuardTls } from '../guard/targets.ts';
 import { Lulls } from '../measure/lulls.ts';
 import { Addresses } from '../switch/addresses.ts';
 import { listen, type TlsIdentity } from '../wire/listener.ts';
@@ -27,15 +31,22 @@ export interface EdgeOptions {
   keyring: Keyring;
   listen: Address;
   tls?: TlsIdentity;
-  /** The controller to guard. */
-  guard?: Address;
+  /** The controllers to guard. */
+  guard?: GuardedControllers;
+  /** For those of them that are reached over TLS. */
+  guardTls?: GuardTls;
   /** Whether other edges may share the bus. */
   replicated: boolean;
   /** Gives up a start that is under way. */
   signal?: AbortSignal;
 }
 
-function createEdge({ bus, keyring, guard }: EdgeOptions, { fabric }: Follower, stopping: AbortSignal): Edge {
+function createEdge(
+  { bus, keyring }: EdgeOptions,
+  controllers: ControllerTarget[],
+  { fabric }: Follower,
+  stopping: AbortSignal,
+): Edge {
   const directory = new Directory<Session>(new Peers(bus));
   const reporter = new Reporter(bus.outbox('edge'), bus.telemetry, () => {
     for (const session of directory.all()) {
@@ -52,7 +63,9 @@ function createEdge({ bus, keyring, guard }: EdgeOptions, { fabric }: Follower, 
     addresses: new Addresses(keyring),
     pace: new Pace(fabric),
     owedRestores: new Set(),
-    controller: guard,
+    controllers,
+    reachability: new Reachability(controllers),
+    signatures: new Signatures(fabric),
     stopping,
     report: reporter.report.bind(reporter),
     recordFirst: reporter.record.bind(reporter),
@@ -61,12 +74,14 @@ function createEdge({ bus, keyring, guard }: EdgeOptions, { fabric }: Follower, 
   };
 }
 
-function openGatesOnVerified({ directory }: Edge, event: Event): void {
-  if (event.type !== 'link.decided' || event.data.state !== 'verified') return;
+function openGatesOnKept({ directory, fabric }: Edge, event: Event): void {
+  const isVerified = event.type === 'link.decided' && event.data.state === 'verified';
+  const isSpared = event.type === 'verdict.issued' && event.data.verifier === 'port-flap';
+  if (!(isVerified || isSpared) || !fabric.withholding.isKept(event.data.link)) return;
   for (const end of endsOf(event.data.link)) {
     const session = directory.get(end.dpid);
     const port = session?.ports.get(end.port);
-    if (port && session?.guard) session.background(session.guard.gate.linkVerified(port));
+    if (port && session?.guard) session.background(session.guard.gate.linkKept(port));
   }
 }
 
@@ -92,10 +107,11 @@ async function closeSessions(sessions: Session[], signal: AbortSignal): Promise<
 /** Accepts switches once it knows the policy, and what earlier edges left undone. */
 export async function startEdge(options: EdgeOptions): Promise<Running & { address: Address }> {
   const { bus } = options;
+  const controllers = targetsOf(options.guard, options.guardTls);
   const [stopping, stopped] = [new AbortController(), new AbortController()];
   const starting = options.signal ?? stopped.signal;
   const follower = await Follower.open(bus, 'edge', starting);
-  const edge = createEdge(options, follower, stopping.signal);
+  const edge = createEdge(options, controllers, follower, stopping.signal);
   edge.metrics.switches.set(0);
   const lulls = new Lulls();
   const dispatcher = new Dispatcher({ ...edge, lulls });
@@ -104,7 +120,7 @@ export async function startEdge(options: EdgeOptions): Promise<Running & { addre
     if (DISTURBING.includes(event.type)) lulls.disturb();
     dispatcher.dispatch(event);
     search(event);
-    openGatesOnVerified(edge, event);
+    openGatesOnKept(edge, event);
   };
   const following = follower.follow({ types: dispatcher.types, onEvent }, stopped.signal);
   const broken = brokenBy(following);

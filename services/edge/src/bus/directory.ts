@@ -16,7 +16,7 @@ export interface HeldSwitch {
   readonly instruments: Instruments;
   readonly background: Background;
   /** Whether the guarded controller sent this discovery frame out of a port. */
-  claimFrame(port: number, frame: string, isTruncated: boolean): boolean;
+  claimFrame(port: number, frame: string, isTruncated: boolean, entered: string): boolean;
 }
 
 function echoes({ channel }: HeldSwitch): Promise<boolean> {
@@ -28,7 +28,8 @@ function echoes({ channel }: HeldSwitch): Promise<boolean> {
 
 function perform(held: HeldSwitch, { operation, port, args = [] }: Call): unknown {
   if (port === undefined) return echoes(held);
-  if (operation === 'claimGuardedFrame') return held.claimFrame(port, String(args[0]), args[1] === true);
+  if (operation === 'claimGuardedFrame')
+    return held.claimFrame(port, String(args[0]), args[1] === true, String(args[2]));
   if (!OPERATIONS.includes(operation)) throw new OperationFailed(`The other edge cannot ${operation}`);
   const end: object = new LinkEnd(held.instruments, { dpid: held.dpid, port });
   return (end as Operations)[operation]?.(...args);
@@ -70,7 +71,7 @@ export class Directory<Held extends HeldSwitch = HeldSwitch> {
 
   readonly claimantAt = ({ dpid, port }: Port): Claimant => {
     const held = this.held.get(dpid);
-    if (held) return { here: (frame, isTruncated) => held.claimFrame(port, frame, isTruncated) };
+    if (held) return { here: (...args) => held.claimFrame(port, ...args) };
     return { elsewhere: (...args) => this.peers.call(dpid, { operation: 'claimGuardedFrame', port, args }) };
   };
 

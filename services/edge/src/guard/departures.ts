@@ -1,5 +1,6 @@
 import { discoveryPayloadOffset, parseMac } from '@linkvet/lldp';
-import { Port, type Action, type PacketOut } from '@linkvet/openflow';
+import { decode, encode, Port, typeOf, xidOf, type Action, type PacketOut } from '@linkvet/openflow';
+import type { Ports } from '../switch/ports.ts';
 
 const ACTIONS_LENGTH_OFFSET = 16;
 const ACTIONS_OFFSET = 24;
@@ -16,6 +17,14 @@ export function carriesDiscovery(packetOut: Buffer): boolean {
   if (packetOut.length <= ACTIONS_OFFSET) return false;
   const frame = packetOut.subarray(ACTIONS_OFFSET + packetOut.readUInt16BE(ACTIONS_LENGTH_OFFSET));
   return discoveryPayloadOffset(frame) !== undefined;
+}
+
+/** The far port drops what an isolated one sends, unless it has a kept link too. So a Packet-Out leaves the port out. */
+export function withoutIsolatedPorts(raw: Buffer, ports: Pick<Ports, 'get'>): Buffer {
+  const request = typeOf(raw) === 'packet-out' && !carriesDiscovery(raw) ? decode(raw) : undefined;
+  if (request?.type !== 'packet-out') return raw;
+  const actions = request.actions.filter((action) => action.type !== 'output' || !ports.get(action.port)?.isIsolated);
+  return actions.length === request.actions.length ? raw : encode({ ...request, actions }, xidOf(raw));
 }
 
 function portsOf(action: Action, inPort: number, allPorts: () => number[]): number[] {

@@ -11,16 +11,18 @@ const ADD = 0;
 /** The OXM field `eth_type` with each type of discovery frame. */
 const DISCOVERY_FIELDS = DISCOVERY_ETH_TYPES.map((type) => Buffer.of(0x80, 0, 0x0a, 2, type >> 8, type & 0xff));
 
-/** A change that is not strict takes every rule that is at least as narrow. Standing rules use only these two fields. */
+/** A change that is not strict takes every rule that is at least as narrow. Standing rules use only these fields. */
 function coversStandingRule(match: Match): boolean {
-  const isNarrower = Object.keys(match).some((field) => field !== 'inPort' && field !== 'ethType');
+  const fields = Object.keys(match);
+  if (match.ethSrcMask) return fields.length === 2;
+  const isNarrower = fields.some((field) => field !== 'inPort' && field !== 'ethType');
   return !isNarrower && DISCOVERY_ETH_TYPES.some((type) => (match.ethType ?? type) === type);
 }
 
 function selectsStandingRule({ command, priority, cookie, cookieMask, match }: FlowMod): boolean {
   if (command !== 'modify' && command !== 'delete' && priority < PRIORITY.quiet) return false;
   const fitsCookie = (own: bigint): boolean => ((own ^ cookie) & cookieMask) === 0n;
-  return [COOKIE.trap, COOKIE.block, COOKIE.quiet].some(fitsCookie) && coversStandingRule(match);
+  return [COOKIE.trap, COOKIE.block, COOKIE.quiet, COOKIE.isolation].some(fitsCookie) && coversStandingRule(match);
 }
 
 /** Whether a flow-mod may delete or modify a standing rule of linkvet. An add, the usual case, is not decoded. */

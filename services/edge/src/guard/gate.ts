@@ -3,30 +3,45 @@ import type { BusClock } from '@linkvet/bus';
 import { otherEnd, samePort, type Port } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
 import { recogniseDialects } from '@linkvet/lldp';
-import { NO_BUFFER, peekPacketIn, type PacketInSummary, type PacketOut } from '@linkvet/openflow';
+import {
+  ALL_COOKIE_BITS,
+  NO_BUFFER,
+  output,
+  packetOut,
+  peekPacketIn,
+  type PacketInSummary,
+  type PacketOut,
+} from '@linkvet/openflow';
 import type { Metrics } from '@linkvet/telemetry';
 import type { Intake } from '../discovery/intake.ts';
 import { TokenBucket } from '../discovery/token-bucket.ts';
 import { PerPort } from '../switch/per-port.ts';
 import type { SwitchPort } from '../switch/port.ts';
 import type { Ports } from '../switch/ports.ts';
+import type { Channel } from '../wire/channel.ts';
 import { ignoreFailure, type Background } from '../wire/failure.ts';
 import { departuresOf } from './departures.ts';
 import { bare, MAX_FRAME_BYTES, SentFrames, type BareFrame } from './sent-frames.ts';
+import type { Signatures } from './signatures.ts';
 
 const BUFFER_ID_OFFSET = 8;
 const OTHER_EDGE_TIMEOUT_MS = 1_000;
+/** For the isolation of the far port to end as well. */
+const REJOIN_MS = 200;
 
-type Claim<Answer> = (frame: BareFrame, isTruncated: boolean) => Answer;
+/** `entered` is the port where the frame arrived, by `portKey`. */
+type Claim<Answer> = (frame: BareFrame, isTruncated: boolean, entered: string) => Answer;
 
 /** Asks the gate of another port whether the controller sent a frame out of it. Only another edge takes time. */
 export type Claimant = { here: Claim<boolean> } | { elsewhere: Claim<Promise<unknown>> };
 
 export interface GateNeeds {
   ports: Pick<Ports, 'get' | 'all'>;
+  channel: Pick<Channel, 'send'>;
+  signatures: Pick<Signatures, 'learn' | 'couldMakeLink'>;
   intake: Pick<Intake, 'take'>;
   claimantAt(port: Port): Claimant;
-  fabric: Pick<FabricView, 'policy' | 'links'>;
+  fabric: Pick<FabricView, 'policy' | 'withholding'>;
   clock: Pick<BusClock, 'now'>;
   metrics: Pick<Metrics, 'guardWithheld'>;
   background: Background;
@@ -36,6 +51,10 @@ class GatedPort {
   readonly sent = new SentFrames();
   /** Bounds the questions to another edge. */
   readonly questions = new TokenBucket(40, 20);
+  /** Bounds the LLDP of hosts and phones that passes, since a block takes a moment. */
+  readonly neighbourFrames = new TokenBucket(20, 10);
+  /** The last frame that the controller sent while the port was isolated. */
+  lastSent: Buffer | undefined;
   /** The last Packet-In that was kept from the controller. As text, it holds on to no larger buffer. */
   withheld: string | undefined;
   /** The last frame that another edge confirmed. */
@@ -49,30 +68,41 @@ class GatedPort {
   }
 }
 
-/** Lets a discovery frame through to the controller only if the controller sent it over a verified link. */
+export interface GateListener {
+  pass(packetIn: Buffer): void;
+  /** A controller has sent a discovery frame. */
+  sent(): void;
+}
+
+/** Lets a frame that could make a link through only if a controller sent it over a link that is kept. */
 export class Gate {
+  /** Of the controllers' latest rule for discovery frames. All ones says that no rule was involved. */
+  discoveryCookie = ALL_COOKIE_BITS;
   private readonly needs: GateNeeds;
-  private readonly pass: (packetIn: Buffer) => void;
+  private readonly listener: GateListener;
   private readonly gated = new PerPort((port) => new GatedPort(port));
 
-  constructor(needs: GateNeeds, pass: (packetIn: Buffer) => void) {
+  constructor(needs: GateNeeds, listener: GateListener) {
     this.needs = needs;
-    this.pass = pass;
+    this.listener = listener;
   }
 
-  noteSent(packetOut: PacketOut): void {
-    const { ports } = this.needs;
-    for (const departure of departuresOf(packetOut, () => ports.all().map(({ ref }) => ref.port))) {
+  noteSent(request: PacketOut): void {
+    const { ports, signatures } = this.needs;
+    signatures.learn(request.data);
+    this.listener.sent();
+    for (const departure of departuresOf(request, () => ports.all().map(({ ref }) => ref.port))) {
       const port = ports.get(departure.port);
       if (!port) continue;
       this.gated.at(port).sent.add(bare(departure.frame), performance.now());
+      if (port.isIsolated) this.gated.at(port).lastSent = Buffer.from(departure.frame);
       if (port.status === 'up') port.countOwn('sent', 1, departure.frame.length);
     }
   }
 
   /** Whether the controller sent this frame out of `port`. */
-  claim(port: SwitchPort, frame: BareFrame, isTruncated: boolean): boolean {
-    return this.gated.at(port).sent.claim(frame, isTruncated, performance.now());
+  claim(port: SwitchPort, frame: BareFrame, isTruncated: boolean, entered: string): boolean {
+    return this.gated.at(port).sent.claim(frame, isTruncated, performance.now(), entered);
   }
 
   /** Takes a discovery frame that is not linkvet's. One that is not genuine goes on to the verifiers. */
@@ -81,11 +111,11 @@ export class Gate {
     const { monitor } = fabric.policy;
     // Discovery is no traffic that a flap would interrupt.
     port.countOwn('received', 1, packet.totalLength);
-    if (monitor) this.pass(raw);
+    if (monitor) this.listener.pass(raw);
     const settle = (isGenuine: boolean): void => {
       if (!isGenuine) intake.take(port, packet, receivedAt);
       if (monitor) return;
-      if (isGenuine) this.pass(raw);
+      if (isGenuine || this.isNeighbours(port, packet, receivedAt)) this.listener.pass(raw);
       else this.withhold(port, raw);
     };
     const isGenuine = this.judge(port, packet);
@@ -98,7 +128,7 @@ export class Gate {
   }
 
   /** The controller learns of the link now, rather than at its next round of discovery. */
-  async linkVerified(port: SwitchPort): Promise<void> {
+  async linkKept(port: SwitchPort): Promise<void> {
     const gated = this.gated.at(port);
     const { withheld } = gated;
     gated.isInDoubt = false;
@@ -107,7 +137,25 @@ export class Gate {
     const raw = Buffer.from(withheld, 'latin1');
     // The switch has long since used the buffer for another frame.
     raw.writeUInt32BE(NO_BUFFER, BUFFER_ID_OFFSET);
-    if (await this.judge(port, peekPacketIn(raw))) this.pass(raw);
+    if (await this.judge(port, peekPacketIn(raw))) this.listener.pass(raw);
+  }
+
+  /** The switches dropped the controller's last frame. It goes again, so that the link is learned at once. */
+  async portRejoined(port: SwitchPort): Promise<void> {
+    const gated = this.gated.at(port);
+    const frame = gated.lastSent;
+    gated.lastSent = undefined;
+    if (!frame) return;
+    await sleep(REJOIN_MS, undefined, { ref: false });
+    if (this.peersOf(port).length === 0 || !gated.sent.awaits(bare(frame), performance.now())) return;
+    this.needs.channel.send(packetOut([output(port.ref.port)], frame));
+    port.countOwn('sent', 1, frame.length);
+  }
+
+  private isNeighbours(port: SwitchPort, { data }: PacketInSummary, receivedAt: number): boolean {
+    const { clock, signatures } = this.needs;
+    if (port.isIsolated || port.blockedUntil > clock.now()) return false;
+    return !signatures.couldMakeLink(data) && this.gated.at(port).neighbourFrames.spend(receivedAt);
   }
 
   private withhold(port: SwitchPort, raw: Buffer): void {
@@ -117,13 +165,18 @@ export class Gate {
 
   /** Waits only for another edge, so that frames otherwise keep their order. */
   private judge(port: SwitchPort, { data, totalLength }: PacketInSummary): boolean | Promise<boolean> {
-    const peer = data.length <= MAX_FRAME_BYTES ? this.peerOf(port) : undefined;
-    if (!peer) return false;
-    const isTruncated = totalLength > data.length;
-    const claimant = this.needs.claimantAt(peer);
-    if ('here' in claimant) return claimant.here(bare(data), isTruncated);
-    if (!this.gated.at(port).questions.spend(performance.now())) return false;
-    return this.awaitFarEdge(port, peer, data, claimant.elsewhere(bare(data), isTruncated));
+    const peers = data.length <= MAX_FRAME_BYTES ? this.peersOf(port) : [];
+    if (peers.length === 0) return false;
+    const [frame, isTruncated] = [bare(data), totalLength > data.length];
+    const claimants = peers.map((peer) => ({ peer, ...this.needs.claimantAt(peer) }));
+    // On a shared segment one frame arrives at every peer, and each may claim it.
+    if (claimants.some((claimant) => 'here' in claimant && claimant.here(frame, isTruncated, port.key))) return true;
+    const far = claimants.filter((claimant) => 'elsewhere' in claimant);
+    if (far.length === 0 || !this.gated.at(port).questions.spend(performance.now())) return false;
+    const asking = far.map(({ peer, elsewhere }) =>
+      this.awaitFarEdge(port, peer, data, elsewhere(frame, isTruncated, port.key)),
+    );
+    return Promise.all(asking).then((answers) => answers.includes(true));
   }
 
   private async awaitFarEdge(port: SwitchPort, peer: Port, data: Buffer, asking: Promise<unknown>): Promise<boolean> {
@@ -133,17 +186,16 @@ export class Gate {
       asking.catch(ignoreFailure),
       sleep(OTHER_EDGE_TIMEOUT_MS, undefined, { ref: false }),
     ]);
-    if (!this.peerOf(port)) return false;
+    if (!this.peersOf(port).some((each) => samePort(each, peer))) return false;
     if (answer === true) gated.confirmed = frame;
-    // Without the bus, a frame passes if it can only tell the controller of the link that is verified.
+    // Without the bus, a frame passes if it can only tell the controller of the link that is kept.
     return answer === undefined ? frame === gated.confirmed || namesOnly(peer, data) : answer === true;
   }
 
-  private peerOf(port: SwitchPort): Port | undefined {
+  private peersOf(port: SwitchPort): Port[] {
     const { fabric, clock } = this.needs;
-    const link = fabric.links.verifiedAt(port.ref);
-    if (!link || this.gated.at(port).isInDoubt || port.blockedUntil > clock.now()) return undefined;
-    return otherEnd(link, port.ref);
+    if (this.gated.at(port).isInDoubt || port.blockedUntil > clock.now()) return [];
+    return fabric.withholding.keptAt(port.ref).map((link) => otherEnd(link, port.ref));
   }
 }
 

@@ -1,4 +1,3 @@
-import type { Address } from '@linkvet/config';
 import type { FabricView } from '@linkvet/fabric';
 import { discoveryPayloadOffset } from '@linkvet/lldp';
 import { encode, typeOf, xidOf, type AsyncConfig, type PacketInSummary, type PortDesc } from '@linkvet/openflow';
@@ -6,13 +5,12 @@ import type { DiscoveryFrames } from '@linkvet/token';
 import type { Addresses } from '../switch/addresses.ts';
 import { isOwnCookie } from '../switch/ownership.ts';
 import type { SwitchPort } from '../switch/port.ts';
-import type { Wire } from '../wire/wire.ts';
-import { Dialer, type DialerNeeds } from './dialer.ts';
+import type { Channel } from '../wire/channel.ts';
+import type { ControllerTarget } from './attempt.ts';
+import { Connection, type ConnectionNeeds } from './connection.ts';
 import { Gate, type GateNeeds } from './gate.ts';
-import { Pacing, type PacingNeeds } from './pacing.ts';
-import { Requests, type SwitchSide } from './requests.ts';
-import { Role } from './role.ts';
-import { Transactions } from './transactions.ts';
+import { ControllerHealth, type HealthNeeds } from './health.ts';
+import { xidRange } from './xid-table.ts';
 
 /** With this much unread by the controller, Packet-Ins are shed. Discovery goes last, since links depend on it. */
 const SHED_ABOVE_BYTES = { traffic: 256 * 1024, discovery: 1024 * 1024 };
@@ -23,39 +21,41 @@ const FLOW_REMOVED_COOKIE_OFFSET = 8;
 const PORT_STATUS_PORT_OFFSET = 16;
 const PORT_MODIFIED = 2;
 
-type Needs = DialerNeeds &
+type Needs = Omit<ConnectionNeeds, 'gate' | 'election' | 'health'> &
   GateNeeds &
-  PacingNeeds &
-  SwitchSide & {
+  HealthNeeds & {
+    channel: Pick<Channel, 'signal'>;
     addresses: Pick<Addresses, 'isSourceOf'>;
     frames: Pick<DiscoveryFrames, 'looksOwn'>;
     fabric: Pick<FabricView, 'switches'>;
   };
 
-/** Stands between one switch and the operator's controller, which sees the switch as if linkvet were not there. */
+/** Stands between one switch and the operator's controllers, which see the switch as if linkvet were not there. */
 export class Guard {
   readonly gate: Gate;
+  readonly health: ControllerHealth;
   private readonly needs: Needs;
-  private readonly role = new Role();
-  private readonly transactions = new Transactions();
-  private controller: { wire: Wire; requests: Requests } | undefined;
+  private readonly connections: Connection[];
   /** The latest port-status of each port that a flap has. */
   private readonly heldStatus = new WeakMap<SwitchPort, Buffer>();
 
-  constructor(needs: Needs, address: Address) {
-    this.needs = needs;
-    this.gate = new Gate(needs, (raw) => this.passDiscovery(raw));
-    const { gate, role, transactions } = this;
-    const forRequests = { ...needs, gate, role, transactions, pacing: new Pacing(needs, transactions) };
-    new Dialer(needs, address, {
-      connected: (wire) => (this.controller = { wire, requests: new Requests(forRequests, wire) }),
-      message: (raw) => this.controller?.requests.take(raw),
-      disconnected: () => {
-        this.controller = undefined;
-        this.transactions.forgetAll();
-        this.role.reset();
-      },
-    }).start();
+  constructor(needs: Needs, targets: readonly ControllerTarget[]) {
+    const health = new ControllerHealth(needs, targets.length);
+    const gate = new Gate(needs, { pass: (raw) => this.passDiscovery(raw), sent: () => health.noteDiscovery(true) });
+    const shared = { ...needs, gate, health, election: {} };
+    [this.needs, this.gate, this.health] = [needs, gate, health];
+    this.connections = targets.map((target, index) => new Connection(shared, target, xidRange(index, targets.length)));
+  }
+
+  /** Keeps a connection to each controller for as long as the switch has one to the edge. */
+  start(): void {
+    const { connections, health } = this;
+    const ticks = setInterval(() => health.tick(connections.some(({ mayChangeSwitch }) => mayChangeSwitch)), 1_000);
+    for (const { dialer } of connections) dialer.start();
+    this.needs.channel.signal.addEventListener('abort', () => {
+      clearInterval(ticks);
+      for (const { dialer } of connections) dialer.stop();
+    });
   }
 
   /** Gives false for linkvet's own frames, which are not the guard's to deal with. */
@@ -80,9 +80,12 @@ export class Guard {
       if (!isOwnCookie(raw.readBigUInt64BE(FLOW_REMOVED_COOKIE_OFFSET))) this.announce('flowRemoved', raw);
       return;
     }
+    const xid = xidOf(raw);
     // Extensions, such as flow monitors, also speak unasked.
-    const message = type === 'opaque' && xidOf(raw) === 0 ? raw : this.transactions.reply(raw);
-    if (message) this.send(message);
+    if (type === 'opaque' && xid === 0) return this.connections.forEach((connection) => connection.send(raw));
+    const asker = this.connections.find(({ transactions }) => transactions.xids.covers(xid));
+    const reply = asker?.transactions.reply(raw);
+    if (reply) asker?.send(reply);
   }
 
   /** Called when a port that no flap has may have changed. Of a flap, the controller hears only how it ended. */
@@ -108,36 +111,33 @@ export class Guard {
     this.announce('portStatus', raw);
   }
 
-  /** A rule of the controller can tie with the block on the switch. */
-  private isQuarantined({ blockedUntil, ref }: SwitchPort): boolean {
+  /** A rule of the controller can tie with a block on the switch, or outrank an isolation. */
+  private isQuarantined({ blockedUntil, isIsolated, ref }: SwitchPort): boolean {
     const { clock, fabric } = this.needs;
+    if (isIsolated && !fabric.policy.monitor) return true;
     if (blockedUntil === 0 || blockedUntil <= clock.now()) return false;
     const blocks = fabric.switches.get(ref.dpid)?.rules?.blocks ?? [];
     return blocks.some(({ port, scope }) => port === ref.port && scope === 'port');
   }
 
-  /** linkvet's trap takes frames before the controller's rule can, and Faucet ignores a Packet-In with another's cookie. */
+  /** A full trap takes frames before the controller's rule can, and Faucet ignores a Packet-In with another's cookie. */
   private passDiscovery(raw: Buffer): void {
-    if (this.controller && isOwnCookie(raw.readBigUInt64BE(PACKET_IN_COOKIE_OFFSET)))
-      raw.writeBigUInt64BE(this.controller.requests.discoveryCookie, PACKET_IN_COOKIE_OFFSET);
+    if (isOwnCookie(raw.readBigUInt64BE(PACKET_IN_COOKIE_OFFSET)))
+      raw.writeBigUInt64BE(this.gate.discoveryCookie, PACKET_IN_COOKIE_OFFSET);
     this.passPacketIn(raw, SHED_ABOVE_BYTES.discovery);
   }
 
   private passPacketIn(raw: Buffer, shedAboveBytes: number): void {
-    if (this.unreadBytes <= shedAboveBytes) this.announce('packetIn', raw);
-    else this.needs.metrics.guardWithheld.inc({ cause: 'slow-controller' });
+    const reason = raw.readUInt8(REASON_OFFSET.packetIn);
+    for (const connection of this.connections) {
+      if (!connection.hears('packetIn', reason)) continue;
+      if (connection.unreadBytes <= shedAboveBytes) connection.send(raw);
+      else this.needs.metrics.guardWithheld.inc({ cause: 'slow-controller' });
+    }
   }
 
   private announce(kind: keyof AsyncConfig, raw: Buffer): void {
-    if (this.role.hears(kind, raw.readUInt8(REASON_OFFSET[kind]))) this.send(raw);
-  }
-
-  private send(raw: Buffer): void {
-    // A message is a view of all that was read with it, which a copy lets go of while it waits.
-    this.controller?.wire.write(this.unreadBytes > 0 ? Buffer.from(raw) : raw);
-  }
-
-  private get unreadBytes(): number {
-    return this.controller?.wire.socket.writableLength ?? 0;
+    const reason = raw.readUInt8(REASON_OFFSET[kind]);
+    for (const connection of this.connections) if (connection.hears(kind, reason)) connection.send(raw);
   }
 }

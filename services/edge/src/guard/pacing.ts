@@ -27,7 +27,9 @@ export class Pacing {
   constructor(needs: PacingNeeds, transactions: Transactions) {
     this.needs = needs;
     this.transactions = transactions;
-    needs.channel.wire.socket.on('drain', () => this.resume());
+    const { socket } = needs.channel.wire;
+    // There is one of these for each controller.
+    socket.setMaxListeners(socket.getMaxListeners() + 1).on('drain', () => this.resume());
   }
 
   /** Counts a message from `controller` that has gone to the switch. */

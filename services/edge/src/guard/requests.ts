@@ -1,4 +1,4 @@
-import { ALL_COOKIE_BITS, decode, encode, Group, MalformedMessage, OPENFLOW_1_3 } from '@linkvet/openflow';
+import { decode, encode, Group, MalformedMessage, OPENFLOW_1_3 } from '@linkvet/openflow';
 import { PacketInBit, PortConfig, typeOf, versionName, versionOf, xidOf } from '@linkvet/openflow';
 import type { AsyncConfig, Message } from '@linkvet/openflow';
 import type { Carrier } from '../switch/carrier.ts';
@@ -9,7 +9,7 @@ import type { StandingRules } from '../switch/standing-rules.ts';
 import type { Channel } from '../wire/channel.ts';
 import type { Background } from '../wire/failure.ts';
 import type { Wire } from '../wire/wire.ts';
-import { carriesDiscovery } from './departures.ts';
+import { carriesDiscovery, withoutIsolatedPorts } from './departures.ts';
 import { bundledIn, extensionOf } from './extensions.ts';
 import { discoveryRuleCookie, disturbsOwnRules } from './flow-changes.ts';
 import type { Gate } from './gate.ts';
@@ -27,9 +27,10 @@ export interface SwitchSide {
   tableId: number;
   channel: Pick<Channel, 'send' | 'wire'>;
   ports: Pick<Ports, 'get'>;
-  rules: Pick<StandingRules, 'putBack'>;
+  rules: Pick<StandingRules, 'putBack' | 'isIsolating'>;
   groups: Pick<FailoverGroups, 'putBack'>;
   carrier: Pick<Carrier, 'shutByController' | 'owesRestore'>;
+  gate: Pick<Gate, 'noteSent' | 'discoveryCookie'>;
   background: Background;
 }
 
@@ -37,13 +38,10 @@ interface Needs extends SwitchSide {
   role: Role;
   transactions: Pick<Transactions, 'request'>;
   pacing: Pick<Pacing, 'count'>;
-  gate: Pick<Gate, 'noteSent'>;
 }
 
 /** The way to the switch, for one connection of the controller. Only what could harm linkvet is looked into. */
 export class Requests {
-  /** Of the controller's latest rule for discovery frames. All ones says that no rule was involved. */
-  discoveryCookie = ALL_COOKIE_BITS;
   private readonly needs: Needs;
   private readonly controller: Wire;
   /** Never emptied, since bundles can overlap. Putting back what is still there does no harm. */
@@ -63,7 +61,8 @@ export class Requests {
     if (refused) return this.answer(raw, refused);
 
     const deleted = this.inspect(bundled ?? raw);
-    this.needs.channel.wire.write(this.needs.transactions.request(raw));
+    const sent = this.needs.rules.isIsolating ? withoutIsolatedPorts(raw, this.needs.ports) : raw;
+    this.needs.channel.wire.write(this.needs.transactions.request(sent));
     this.needs.pacing.count(this.controller.socket);
     if (deleted && bundled) this.deletedByBundles.add(deleted);
     else if (deleted) this.putBack(deleted);
@@ -107,7 +106,8 @@ export class Requests {
   private inspect(raw: Buffer): Deleted | undefined {
     const type = typeOf(raw);
     if (type === 'flow-mod') {
-      this.discoveryCookie = discoveryRuleCookie(raw) ?? this.discoveryCookie;
+      const cookie = discoveryRuleCookie(raw);
+      if (cookie !== undefined) this.needs.gate.discoveryCookie = cookie;
       return disturbsOwnRules(raw, this.needs.tableId) ? 'rules' : undefined;
     }
     if (type === 'port-mod' || (type === 'packet-out' && carriesDiscovery(raw))) this.note(raw);

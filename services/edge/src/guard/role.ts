@@ -16,19 +16,28 @@ export function refusal<Type extends ErrorTypeName>(type: Type, code: ErrorCodeN
   return errorMessage(type, code, request.subarray(0, QUOTED_BYTES));
 }
 
-/** The controller's role and what it wants to hear. The switch never learns of them, so linkvet stays EQUAL. */
+/** What the controllers of one switch share. Like a switch's, the generation id outlasts their connections. */
+export interface Election {
+  generationId?: bigint;
+  master?: Role;
+}
+
+/** One controller's role and what it wants to hear. The switch never learns of them, so linkvet stays EQUAL. */
 export class Role {
   wanted = DEFAULT_ASYNC;
   private role: 'equal' | 'master' | 'slave' = 'equal';
-  /** Like a switch's, it outlasts the controller's connections. */
-  private generationId: bigint | undefined;
+  private readonly election: Election;
+
+  constructor(election: Election) {
+    this.election = election;
+  }
 
   get isSlave(): boolean {
     return this.role === 'slave';
   }
 
   reset(): void {
-    this.role = 'equal';
+    this.become('equal');
     this.wanted = DEFAULT_ASYNC;
   }
 
@@ -44,12 +53,23 @@ export class Role {
   /** Gives the answer that a switch would. */
   claim({ role, generationId }: RoleClaim, request: Buffer): Message {
     if (typeof role === 'number') return refusal('role-request-failed', 'bad-role', request);
+    const { election } = this;
     if (role === 'master' || role === 'slave') {
-      const isStale = BigInt.asIntN(64, generationId - (this.generationId ?? generationId)) < 0n;
+      const isStale = BigInt.asIntN(64, generationId - (election.generationId ?? generationId)) < 0n;
       if (isStale) return refusal('role-request-failed', 'stale', request);
-      this.generationId = generationId;
+      election.generationId = generationId;
     }
-    if (role !== 'no-change') this.role = role;
-    return { type: 'role-reply', role: this.role, generationId: this.generationId ?? BigInt.asUintN(64, -1n) };
+    if (role !== 'no-change') this.become(role);
+    return { type: 'role-reply', role: this.role, generationId: election.generationId ?? BigInt.asUintN(64, -1n) };
+  }
+
+  /** OpenFlow 1.3 has no message that tells the old MASTER. */
+  private become(role: Role['role']): void {
+    const { election } = this;
+    if (election.master === this) election.master = undefined;
+    this.role = role;
+    if (role !== 'master') return;
+    if (election.master) election.master.role = 'slave';
+    election.master = this;
   }
 }

@@ -24,23 +24,45 @@ export function isArrivalOf(sent: BareFrame, arrived: BareFrame, isTruncated: bo
   return sent.startsWith(arrived) && (isTruncated || [...sent.slice(arrived.length)].every((byte) => byte === '\0'));
 }
 
-/** The discovery frames that the guarded controller sent out of one port, and that have yet to arrive. */
+interface Sent {
+  frame: BareFrame;
+  sentAt: number;
+  /** How many arrivals it may yet account for, at each port that it has reached. */
+  left: Map<string, number>;
+  /** The same for any other port. */
+  count: number;
+}
+
+/** The discovery frames that the guarded controllers sent out of one port. */
 export class SentFrames {
-  private frames: { frame: BareFrame; count: number; sentAt: number }[] = [];
+  private frames: Sent[] = [];
 
   add(frame: BareFrame, now: number): void {
     const fresh = this.frames.filter(({ sentAt }) => now - sentAt < LIFETIME_MS);
-    const count = (fresh.find((sent) => sent.frame === frame)?.count ?? 0) + 1;
-    const others = fresh.filter((sent) => sent.frame !== frame);
-    this.frames = [...others, { frame, count: Math.min(count, MAX_FRAMES), sentAt: now }].slice(-MAX_FRAMES);
+    const { count = 0, left = [] } = fresh.find((sent) => sent.frame === frame) ?? {};
+    const oneMore = (before: number): number => Math.min(before + 1, MAX_FRAMES);
+    const added = {
+      frame,
+      sentAt: now,
+      count: oneMore(count),
+      left: new Map([...left].map(([entered, before]) => [entered, oneMore(before)])),
+    };
+    this.frames = [...fresh.filter((sent) => sent.frame !== frame), added].slice(-MAX_FRAMES);
   }
 
-  /** A frame that was sent once accounts for one arrival, so replaying it floods nobody. */
-  claim(arrived: BareFrame, isTruncated: boolean, now: number): boolean {
+  /** Whether a frame was sent more often than it has arrived. */
+  awaits(frame: BareFrame, now: number): boolean {
+    const sent = this.frames.find((each) => each.frame === frame && now - each.sentAt < LIFETIME_MS);
+    return sent !== undefined && [...sent.left.values()].every((count) => count > 0);
+  }
+
+  /** A frame that was sent once accounts for one arrival at each peer, so replaying it floods nobody. */
+  claim(arrived: BareFrame, isTruncated: boolean, now: number, entered = ''): boolean {
+    const leftOf = ({ left, count }: Sent): number => left.get(entered) ?? count;
     const sent = this.frames.findLast(
-      ({ frame, count, sentAt }) => count > 0 && now - sentAt < LIFETIME_MS && isArrivalOf(frame, arrived, isTruncated),
+      (each) => leftOf(each) > 0 && now - each.sentAt < LIFETIME_MS && isArrivalOf(each.frame, arrived, isTruncated),
     );
-    if (sent) sent.count--;
+    sent?.left.set(entered, leftOf(sent) - 1);
     return sent !== undefined;
   }
 }

@@ -1,7 +1,7 @@
 import { HEADER_BYTES, hasMore, setXid, typeOf, xidOf } from '@linkvet/openflow';
 import { bundledIn } from './extensions.ts';
 import { Aggregate, asAggregateRequest, asFlowStatsRequest, withoutOwnEntries } from './statistics.ts';
-import { XidTable } from './xid-table.ts';
+import { XidTable, type XidRange } from './xid-table.ts';
 
 const MAX_UNFINISHED_REQUESTS = 64;
 const EXPERIMENTER_ERROR = 0xffff;
@@ -17,13 +17,17 @@ function replaceXid(raw: Buffer, from: number, to: number): void {
   if (bundled && xidOf(bundled) === from) setXid(bundled, to);
 }
 
-/** Semaphore the controller's requests into the guard's, and their replies back. It changes messages in place. */
+/** Gives the controller's requests the guard's ids, and their replies the controller's. It changes messages in place. */
 export class Transactions {
-  readonly xids = new XidTable();
+  readonly xids: XidTable;
   /** Our id for each multipart request of which more pieces will come, by the controller's. */
   private readonly unfinished = new Map<number, number>();
   /** By our id, oldest first. */
   private readonly aggregates = new Map<number, Aggregate>();
+
+  constructor(range?: XidRange) {
+    this.xids = new XidTable(0, range);
+  }
 
   request(raw: Buffer): Buffer {
     const theirs = xidOf(raw);

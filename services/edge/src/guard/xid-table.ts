@@ -1,15 +1,28 @@
 import { FIRST_GUARD_XID } from '../wire/channel.ts';
 
-/** The guard's half of the transaction ids, all of which it goes through before it uses one again. */
+/** The guard's half of the transaction ids. A controller goes through its whole share before it uses one again. */
 const GUARD_XIDS = 2 ** 32 - FIRST_GUARD_XID;
+
+export interface XidRange {
+  first: number;
+  size: number;
+}
+
+/** The share of one controller among `count`. */
+export function xidRange(index: number, count: number): XidRange {
+  const size = Math.floor(GUARD_XIDS / count);
+  return { first: FIRST_GUARD_XID + index * size, size };
+}
 
 /** Gives each of the controller's messages an id that neither linkvet nor an earlier connection is using. */
 export class XidTable {
   /** The controller's ids, in the order of ours. */
   private readonly theirs: number[] = [];
   private forgotten: number;
+  private readonly range: XidRange;
 
-  constructor(forgotten = 0) {
+  constructor(forgotten = 0, range = xidRange(0, 1)) {
+    this.range = range;
     this.forgotten = forgotten;
   }
 
@@ -23,14 +36,18 @@ export class XidTable {
   }
 
   issue(theirs: number): number {
-    const ours = FIRST_GUARD_XID + (this.issued % GUARD_XIDS);
+    const ours = this.range.first + (this.issued % this.range.size);
     this.theirs.push(theirs);
     return ours;
   }
 
+  covers(ours: number): boolean {
+    return ours >= this.range.first && ours < this.range.first + this.range.size;
+  }
+
   theirsFor(ours: number): number | undefined {
-    if (ours < FIRST_GUARD_XID) return undefined;
-    return this.theirs[(ours - FIRST_GUARD_XID - (this.forgotten % GUARD_XIDS) + GUARD_XIDS) % GUARD_XIDS];
+    const { first, size } = this.range;
+    return this.covers(ours) ? this.theirs[(ours - first - (this.forgotten % size) + size) % size] : undefined;
   }
 
   /** Forgets the ids that had been given out when `issued` had this value. */

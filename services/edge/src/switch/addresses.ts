@@ -1,4 +1,6 @@
 import { portKey, type Port } from '@linkvet/events';
+import { formatMac } from '@linkvet/lldp';
+import type { Match } from '@linkvet/openflow';
 import type { Keyring } from '@linkvet/token';
 
 const PREFIX_BYTES = 3;
@@ -8,6 +10,8 @@ const LOCALLY_ADMINISTERED_UNICAST = 0x02;
 export class Addresses {
   /** The source and the destination of markers, and of probes that have run out. It never leaves a switch. */
   readonly ofMarkers: Buffer;
+  /** Matches all of them. */
+  readonly match: Match;
   private readonly keyring: Keyring;
   private readonly prefix: Buffer;
 
@@ -15,6 +19,7 @@ export class Addresses {
     this.keyring = keyring;
     this.prefix = keyring.derive('address').subarray(0, PREFIX_BYTES);
     this.prefix[0] = (this.prefix.readUInt8() & 0xfc) | LOCALLY_ADMINISTERED_UNICAST;
+    this.match = { ethSrc: formatMac(Buffer.concat([this.prefix], 6)), ethSrcMask: 'ff:ff:ff:00:00:00' };
     this.ofMarkers = Buffer.concat([this.prefix, keyring.derive('address of copies')], 6);
   }
 

@@ -43,5 +43,5 @@ export function removalOfAll(cookie: bigint, tableId: number): FlowMod {
 }
 
 export function identityOf({ cookie, priority, match }: Pick<FlowMod, 'cookie' | 'priority' | 'match'>): string {
-  return `${cookie} ${priority} ${match.inPort} ${match.ethType} ${Object.keys(match).length}`;
+  return `${cookie} ${priority} ${match.inPort} ${match.ethType} ${match.ethSrc}/${match.ethSrcMask} ${Object.keys(match).length}`;
 }

@@ -11,6 +11,7 @@ export const COOKIE: Record<Rule['purpose'] | 'window' | 'burst' | 'trial', bigi
   window: OWN_COOKIE | 4n,
   burst: OWN_COOKIE | 5n,
   trial: OWN_COOKIE | 6n,
+  isolation: OWN_COOKIE | 7n,
 };
 
 /** Of probes, bursts and markers. IEEE 802 keeps it for local experiments. */

@@ -34,6 +34,8 @@ export class SwitchPort {
   changes = 0;
   packetIns = 0;
   blockedUntil = 0;
+  /** It is on a link that is kept from the guarded controller, and carries nothing. */
+  isIsolated = false;
   /** While a flap has the port, its changes are part of the flap and not reported. */
   isReserved = false;
   /** The guarded controller hears of the flap that has it. */

@@ -1,16 +1,18 @@
 import { EventEmitter } from 'node:events';
 import type { BusClock } from '@linkvet/bus';
-import type { Cause, Data } from '@linkvet/events';
+import type { Cause, Data, Rule } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
 import type { FlowMod, FlowRemoved } from '@linkvet/openflow';
 import type { Logger } from '@linkvet/telemetry';
-import type { Channel } from '../wire/channel.ts';
+import { isRefusal, type Channel } from '../wire/channel.ts';
 import { failureOf, type Background } from '../wire/failure.ts';
+import type { Addresses } from './addresses.ts';
 import { flowModFor, identityOf, removalOf, removalOfAll } from './flow-mods.ts';
 import { COOKIE } from './ownership.ts';
 import type { SwitchPort } from './port.ts';
 import type { Ports } from './ports.ts';
 import type { Report } from './reporting.ts';
+import { isTrap, removalsOfOtherShape } from './traps.ts';
 
 /** One wipe removes several rules, and counts once. It also bounds a tug of war with whoever wipes them. */
 const WIPE_MS = 25;
@@ -22,6 +24,8 @@ type Request = Data<'rules.requested'>;
 interface Needs {
   dpid: string;
   tableId: number;
+  isGuarded: boolean;
+  addresses: Pick<Addresses, 'match'>;
   channel: Pick<Channel, 'confirm' | 'signal'>;
   ports: Pick<Ports, 'all'>;
   fabric: Pick<FabricView, 'policy'>;
@@ -32,11 +36,15 @@ interface Needs {
 }
 
 /** Puts on one switch the rules that the enforcer asked for, and back again when they are wiped. */
-export class StandingRules extends EventEmitter<{ installed: []; unblocked: [SwitchPort] }> {
+export class StandingRules extends EventEmitter<{ installed: []; unblocked: [SwitchPort]; rejoined: [SwitchPort] }> {
   /** Whether discovery frames that enter the switch are known to reach the edge. */
   isTrapping = false;
   /** Counts wipes, so that a measurement can tell that one happened meanwhile. */
   wipes = 0;
+  /** Whether any port is isolated. */
+  isIsolating = false;
+  /** The trap takes only linkvet's frames, and leaves the rest to the tables of the guarded controller. */
+  private isNarrow: boolean;
   private guardedDeleteAt = -Infinity;
   private readonly needs: Needs;
   private request: Request | undefined;
@@ -47,18 +55,22 @@ export class StandingRules extends EventEmitter<{ installed: []; unblocked: [Swi
   constructor(needs: Needs) {
     super();
     this.needs = needs;
+    this.isNarrow = needs.isGuarded;
   }
 
   /** The rules that should be on the switch now, by `identityOf`. */
   expected(): Map<string, FlowMod> {
-    const { clock, fabric } = this.needs;
+    const { clock, fabric, tableId, addresses, isGuarded } = this.needs;
     const now = clock.now();
-    const inForce = (this.request?.rules ?? []).filter(
-      ({ expiresAt, action }) => (expiresAt ?? Infinity) > now && !(fabric.policy.monitor && action === 'drop'),
-    );
-    return new Map(
-      inForce.map((rule) => flowModFor(rule, this.needs.tableId, now)).map((mod) => [identityOf(mod), mod]),
-    );
+    const isInForce = ({ expiresAt, action, purpose }: Rule): boolean =>
+      (expiresAt ?? Infinity) > now &&
+      !(fabric.policy.monitor && action === 'drop') &&
+      (isGuarded || purpose !== 'isolation');
+    const mods = (this.request?.rules ?? []).filter(isInForce).map((rule) => {
+      const mod = flowModFor(rule, tableId, now);
+      return this.isNarrow && isTrap(rule) ? { ...mod, match: addresses.match } : mod;
+    });
+    return new Map(mods.map((mod) => [identityOf(mod), mod]));
   }
 
   /** `cause` is null when the edge acts on the last decision by itself. */
@@ -73,18 +85,22 @@ export class StandingRules extends EventEmitter<{ installed: []; unblocked: [Swi
       .filter((port) => port.blockedUntil > 0 && !blocks.some((block) => block.port === port.ref.port));
     for (const port of ports.all())
       port.blockedUntil = blocks.find((block) => block.port === port.ref.port)?.expiresAt ?? 0;
+    const rejoined = this.isolate(request);
 
     const refused = await this.write(removals);
     const failure = [...refused.values()][0] ?? null;
     if (channel.signal.aborted) return;
     if (failure) log.warn({ dpid, cause: failure }, 'the switch did not take all rules');
-    const confirmed = blocks.filter(({ port }) => ![...refused.keys()].some(({ match }) => match.inPort === port));
+    const confirmed = blocks.filter(
+      ({ port }) => ![...refused.keys()].some(({ cookie, match }) => cookie === COOKIE.block && match.inPort === port),
+    );
     report(
       { type: 'rules.confirmed', data: { dpid, revision: request.revision, trouble: failure, blocks: confirmed } },
       cause,
     );
     this.emit('installed');
     for (const port of freed) this.emit('unblocked', port);
+    for (const port of rejoined) this.emit('rejoined', port);
   }
 
   /** After a message of the guarded controller that may have deleted or modified them. A modify is never reported. */
@@ -112,29 +128,55 @@ export class StandingRules extends EventEmitter<{ installed: []; unblocked: [Swi
     }, WIPE_MS);
   }
 
+  /** Gives the ports that are no longer isolated. */
+  private isolate({ isolated = [] }: Request): SwitchPort[] {
+    const { ports, fabric, isGuarded } = this.needs;
+    const wanted = isGuarded && !fabric.policy.monitor ? isolated : [];
+    const before = ports.all().filter(({ isIsolated }) => isIsolated);
+    for (const port of ports.all()) port.isIsolated = wanted.includes(port.ref.port);
+    this.isIsolating = wanted.length > 0;
+    return before.filter(({ isIsolated }) => !isIsolated);
+  }
+
   /** What an earlier run may have left on the switch. */
   private leftovers({ rules }: Request): FlowMod[] {
     const unwanted = (['trap', 'quiet'] as const).filter((purpose) => !rules.some((rule) => rule.purpose === purpose));
-    return [COOKIE.block, ...unwanted.map((purpose) => COOKIE[purpose])].map((cookie) =>
+    return [COOKIE.block, COOKIE.isolation, ...unwanted.map((purpose) => COOKIE[purpose])].map((cookie) =>
       removalOfAll(cookie, this.needs.tableId),
     );
   }
 
   /** Gives the rules that the switch refused, with its reason. */
   private async write(leftovers: FlowMod[]): Promise<Map<FlowMod, string>> {
+    const { dpid, log } = this.needs;
+    const refused = await this.send(leftovers);
+    const cause = [...refused].find(([{ match }, error]) => match.ethSrc && isRefusal(error))?.[1];
+    if (cause === undefined) return refused;
+    this.isNarrow = false;
+    const refusedAgain = await this.send([]);
+    // A full table refuses both shapes.
+    if (this.isTrapping) log.warn({ dpid, cause }, 'the switch cannot match a masked source, so all LLDP is trapped');
+    else this.isNarrow = true;
+    return refusedAgain;
+  }
+
+  private async send(leftovers: FlowMod[]): Promise<Map<FlowMod, string>> {
+    const { channel, addresses, tableId } = this.needs;
     const expected = this.expected();
     const stale = [...this.installed].filter(([identity]) => !expected.has(identity)).map(([, mod]) => removalOf(mod));
+    const otherShape = leftovers.length > 0 ? removalsOfOtherShape(addresses.match, this.isNarrow, tableId) : [];
     const removals = [...leftovers, ...stale];
     const additions = [...expected.values()];
     this.installed = expected;
     for (const { cookie } of removals) this.ownDeleteAt.set(cookie, performance.now());
 
-    const errors = await this.needs.channel.confirm([...removals, ...additions]).then(
+    // The old trap goes last, so that the switch is never without one.
+    const errors = await channel.confirm([...removals, ...additions, ...otherShape]).then(
       (all) => all.slice(removals.length),
       (error: unknown) => additions.map(() => failureOf(error)),
     );
     const refused = new Map(additions.flatMap((mod, index) => (errors[index] ? [[mod, errors[index]] as const] : [])));
-    this.isTrapping = additions.length > 0 && [...refused.keys()].every(({ cookie }) => cookie === COOKIE.block);
+    this.isTrapping = additions.length > 0 && [...refused.keys()].every(({ match }) => match.inPort !== undefined);
     return refused;
   }
 }

@@ -21,6 +21,11 @@ const UNASKED: ReadonlySet<MessageType> = new Set(['hello', 'packet-in', 'port-s
 /** Transaction ids from here up are those of the guarded controller's requests. */
 export const FIRST_GUARD_XID = 2 ** 31;
 
+/** Whether the cause of a failure is an error message of the switch, as against its silence or loss. */
+export function isRefusal(cause: string): boolean {
+  return cause.startsWith('The switch refused');
+}
+
 interface Pending {
   expected: MessageType | undefined;
   settle(result: Message | OperationFailed): void;

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { decode, hello, MalformedMessage, negotiate, typeOf, xidOf } from '@linkvet/openflow';
 import type { FeaturesReply, GroupFeatures, PortDesc, SwitchDesc } from '@linkvet/openflow';
-import type { OperationFailed } from './failure.ts';
+import { ignoreFailure, type OperationFailed } from './failure.ts';
 import { Channel } from './channel.ts';
 
 const HELLO_TIMEOUT_MS = 10_000;
@@ -80,4 +80,17 @@ export function greet(socket: Socket): Promise<Greeting> {
     });
     channel.send(hello());
   });
+}
+
+/**
+ * Learns a switch's dpid, if it will tell, and hangs up. Open vSwitch takes nearly any request but that for its
+ * features to mean that it has a controller, and starts its wait for fail-open afresh.
+ */
+export function identify(socket: Socket): Promise<string | undefined> {
+  const channel = new Channel(socket, { message: () => undefined, closed: () => undefined });
+  channel.send(hello());
+  return channel
+    .request({ type: 'features-request' }, 'features-reply', OPTIONAL_TIMEOUT_MS)
+    .then(({ dpid }) => dpid, ignoreFailure)
+    .finally(() => channel.wire.close('no guarded controller can be reached'));
 }
