@@ -8,6 +8,8 @@ import { explainMiss, lateness, LATE_MS } from './misses.ts';
 const SILENT_ROUNDS = 3;
 const MAX_ROUNDS = 6;
 const ANSWER_TIMEOUT_MS = COMMAND_LIFETIME_MS + 5_000;
+/** How long a sighting waits for the arbiter, which opens no attempt for a port with too many claims. */
+const UNRECORDED_MS = 60_000;
 
 interface Directions {
   /** When a frame last entered each end, by `portKey`. */
@@ -42,12 +44,13 @@ function conclude(state: Directions, link: LinkRecord, finding: Finding): Step<D
 function judgeTwoWay(link: LinkRecord, { links }: FabricView): Finding {
   const taken = endsOf(link.link).find((end) => (links.holder(end) ?? link.link) !== link.link);
   if (!taken) return { outcome: 'pass', code: 'both-ways', message: 'Frames cross in both directions' };
-  const message = `Port ${portKey(taken)} already has the link ${links.holder(taken)}`;
+  const message = `Port ${portKey(taken)} already has the link ${links.holder(taken)}. It may be a hub or legacy switch that joins several ports, or a relay`;
   return { outcome: 'fail', code: 'port-taken', message, blame: entryPorts(link) };
 }
 
 function advance(known: Directions, { key, fabric, cause }: Context): Step<Directions> {
   const link = fabric.links.get(key);
+  if (!link) return { state: { ...known, wakeAt: cause.at + UNRECORDED_MS } };
   if (!isOpen(link)) return { state: { ...known, wakeAt: null } };
   const state =
     known.attempt === link.attempt ? known : { ...UNSEEN, enteredAt: known.enteredAt, attempt: link.attempt };
@@ -62,7 +65,7 @@ function advance(known: Directions, { key, fabric, cause }: Context): Step<Direc
     return conclude(state, link, {
       outcome: 'inconclusive',
       code: 'no-answer',
-      message: 'No edge answered the request for a frame',
+      message: 'No edge answered the request for a frame. It may be restarting or overloaded',
     });
 
   const [from, ticket] = [otherEnd(key, unreached), cause.id];
@@ -116,5 +119,5 @@ export const bidirectional: Decider<Directions> = {
     'crossing.missed': { keys: byLink, decide: missed },
     'link.forgotten': forget,
   },
-  wake: advance,
+  wake: (state, context) => (context.fabric.links.get(context.key) ? advance(state, context) : { state: undefined }),
 };
