@@ -34,7 +34,11 @@ function reject(linkCase: LinkCase, failures: Verdict[], { key, fabric, cause }:
 
 export function hold(linkCase: LinkCase, reasons: Reason[], { cause }: Context): Step<LinkCase> {
   const retryAt = cause.at + backoffMs(FIRST_HOLD_MS, linkCase.holds, LONGEST_HOLD_MS);
-  return publish({ ...linkCase, holds: linkCase.holds + 1 }, { state: 'held', ...summarise(reasons), flapped: hasFollowedFlap(linkCase) }, retryAt);
+  return publish(
+    { ...linkCase, holds: linkCase.holds + 1 },
+    { state: 'held', ...summarise(reasons), flapped: hasFollowedFlap(linkCase) },
+    retryAt,
+  );
 }
 
 function basisOf({ decision, listing }: LinkCase): Decision['basis'] {
@@ -85,7 +89,8 @@ export function rule(linkCase: LinkCase, context: Context): Step<LinkCase> {
 function softened(verdict: Verdict, { decision, rechecked }: LinkCase): Verdict {
   const isDecisive = ['known-links', 'port-flap', 'bidirectional'].includes(verdict.verifier);
   // An overlay of the operator's own is tunnelled too, and cannot be flapped.
-  const mayBeReal = decision.provenance === 'found-in-place' || verdictOf(decision, 'port-flap')?.code === 'cannot-flap';
+  const mayBeReal =
+    decision.provenance === 'found-in-place' || verdictOf(decision, 'port-flap')?.code === 'cannot-flap';
   const isSpared = mayBeReal && rechecked !== decision.attempt && !isDecisive;
   return verdict.outcome === 'fail' && isSpared
     ? { ...verdict, outcome: 'inconclusive', blame: endsOf(decision.link) }

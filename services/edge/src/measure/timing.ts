@@ -100,7 +100,11 @@ class Run {
 }
 
 /** Times a link, and in turn with it a reference. A reference that fails only goes without trains. */
-export async function runTiming(endAt: Ends, request: Request, mayDisarm?: () => Promise<void>): Promise<Omit<Data<'timing.observed'>, 'quiet'>> {
+export async function runTiming(
+  endAt: Ends,
+  request: Request,
+  mayDisarm?: () => Promise<void>,
+): Promise<Omit<Data<'timing.observed'>, 'quiet'>> {
   const { link, attempt, ticket, trains, waitMs, enoughUs } = request;
   const run = new Run(endAt, link, request.run);
   const reference = request.reference && new Run(endAt, request.reference.link, request.reference);
