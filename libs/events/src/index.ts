@@ -1,5 +1,6 @@
 export { abilitiesSchema, type Abilities, type PortLimit } from './catalogue/abilities.ts';
 export { MAX_BOUNCES } from './catalogue/commands.ts';
+export { CONTROLLER_STATUSES, type ControllerStatus } from './catalogue/controllers.ts';
 export type { CatalogueEntry } from './catalogue/entry.ts';
 export { LINK_STATES, PROVENANCES, reasonSchema, verdictSchema } from './catalogue/judgements.ts';
 export type { LinkState, Provenance, Reason, Verdict } from './catalogue/judgements.ts';
@@ -12,7 +13,7 @@ export type {
   TimedRun,
   Train,
 } from './catalogue/observations.ts';
-export { plannedLinkSchema, type PlannedEnd, type PlannedLink } from './catalogue/operations.ts';
+export { MAX_VLAN, plannedLinkSchema, type PlannedEnd, type PlannedLink } from './catalogue/operations.ts';
 export * from './event.ts';
 export * from './identity.ts';
 export * from './inventory-events.ts';

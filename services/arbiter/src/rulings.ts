@@ -68,9 +68,7 @@ function verify(linkCase: LinkCase): Step<LinkCase> {
 function lostRaceForPort({ decision }: LinkCase, { key, fabric }: Context): Verdict | undefined {
   const isTwoWay = decision.required.includes('bidirectional') && isSatisfied(verdictOf(decision, 'bidirectional'));
   if (!isTwoWay) return undefined;
-  const winner = endsOf(key)
-    .map((end) => fabric.links.holder(end))
-    .find((holder) => holder && holder !== key);
+  const winner = fabric.links.rivalOf(key)?.holder;
   if (!winner) return undefined;
   const message = `One of its ports already has the link ${winner}. It may be a hub or legacy switch that joins several ports, or a relay`;
   return { verifier: 'bidirectional', outcome: 'fail', code: 'port-taken', message, blame: [], numbers: {} };
