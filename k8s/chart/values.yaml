@@ -11,7 +11,7 @@ image:
 # The api publishes them on the bus, so a change restarts no other service.
 policy: {}
 
-# HOST:PORT of the controller to protect.
+# The controllers to protect, each HOST:PORT or ssl:HOST:PORT, with commas and no spaces between.
 guard: ''
 # For ssl: addresses in guard: a Secret with tls.crt, tls.key and ca.crt.
 guardTlsSecret: ''
