@@ -31,6 +31,9 @@ const groupMod = (command: GroupMod['command'], groupId: number): GroupMod => ({
   buckets: command === 'delete' ? [] : [bucket([output(1)])],
 });
 const WIPE = flowMod({ command: 'delete', tableId: ALL_TABLES });
+const ASK_FOR_DISCOVERY = [LLDP, BDDP].map((ethType) =>
+  flowMod({ match: { ethType }, instructions: applying(output(Port.CONTROLLER)) }),
+);
 const BAD_RULE = flowMod({ instructions: applying({ type: 'group', groupId: 404 }) });
 const errorsIn = (replies: Message[]) =>
   replies.flatMap((reply) => (reply.type === 'error' ? describeError(reply) : []));
@@ -108,7 +111,7 @@ describe.skipIf(lacksOpenVswitch)('the guard, to a controller', () => {
     expect(await conversation.ask([{ ...flowStatsRequest(), type: 'aggregate-request' }])).toEqual([
       { type: 'aggregate-reply', flowCount: 11_988, packetCount: 0n, byteCount: 0n },
     ]);
-    expect(await traps()).toHaveLength(2);
+    expect(await traps()).toHaveLength(1);
     await conversation.ask([flowMod({ command: 'delete', tableId: 1 })]);
   });
 
@@ -159,6 +162,7 @@ describe.skipIf(lacksOpenVswitch)('the guard, to a controller', () => {
   });
 
   test('passes frames sent by any kind of output, tagged or not, also from another edge, and raises no event', async () => {
+    for (const dpid of [1, 2, 3]) await controller.at(dpid).ask(ASK_FOR_DISCOVERY);
     const [fromFirst, fromThird] = [network.toward(2, 1), network.toward(2, 3)];
     const eventsBefore = countOf('frame.seen') + countOf('frames.counted');
     const tag: Action = { type: 'push-vlan', ethType: VLAN };
@@ -205,7 +209,7 @@ describe.skipIf(lacksOpenVswitch)('the guard, to a controller', () => {
     },
   );
 
-  test('gives a trapped frame the cookie of the rule that the controller has for it', async () => {
+  test('gives a frame the cookie of the rule that the controller has for it', async () => {
     const rule = flowMod({
       cookie: 0x5adc15c0n,
       priority: 9,

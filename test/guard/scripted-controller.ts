@@ -23,7 +23,8 @@ export class Conversation {
 
   hear(raw: Buffer): Message {
     const [xid, message] = [xidOf(raw), decode(raw)];
-    if (this.barriers.has(xid)) this.barriers.get(xid)!();
+    if (message.type === 'echo-request') this.socket.write(encode({ ...message, type: 'echo-reply' }, xid));
+    else if (this.barriers.has(xid)) this.barriers.get(xid)!();
     else this.heard.push({ xid, message });
     return message;
   }
@@ -70,6 +71,11 @@ export class ScriptedController {
 
   close(): void {
     this.server.close();
+  }
+
+  crash(): void {
+    this.close();
+    for (const { socket } of this.conversations.values()) socket.destroy();
   }
 
   private accept(socket: Socket): void {

@@ -17,7 +17,7 @@ const POLICY: Policy = { ...DEFAULT_POLICY, verifiers: ['hmac', 'bidirectional',
 export type TwoEdges = Awaited<ReturnType<typeof startTwoEdges>>;
 
 /** Two guarding edges and the deciders, in this process, on a real NATS that the test can stop. */
-export async function startTwoEdges(controllerPort: number) {
+export async function startTwoEdges(controllerPort: number, ...otherPorts: number[]) {
   const nats = await startThrowawayNats();
   const keyring = new Keyring('a master secret for the tests of guard mode');
   const provision = { replicas: 1, maxBytes: 2 ** 28 };
@@ -34,10 +34,11 @@ export async function startTwoEdges(controllerPort: number) {
   const setPolicy = (change: Partial<Policy> = {}) =>
     act({ type: 'policy.set', data: { policy: { ...POLICY, ...change }, actor: 'test' } });
   setPolicy();
-  const [listen, guard] = [0, controllerPort].map((port) => ({ host: '127.0.0.1', port }));
+  const local = (port: number) => ({ host: '127.0.0.1', port });
+  const guard = { ...local(controllerPort), others: otherPorts.map(local) };
   const buses = [await connect('edge'), await connect('edge')];
   const edges = await Promise.all(
-    buses.map((own) => startEdge({ bus: own, keyring, listen: listen!, guard, replicated: true })),
+    buses.map((own) => startEdge({ bus: own, keyring, listen: local(0), guard, replicated: true })),
   );
   const { fabric } = follower;
 

@@ -106,6 +106,7 @@ describe('values', () => {
     ['--stream-max-bytes=512Mi', { streamMaxBytes: 512 * 2 ** 20 }],
     ['--stream-max-bytes=2000000', { streamMaxBytes: 2e6 }],
     ['--http=[::1]:0', { http: { host: '::1', port: 0 } }],
+    ['--guard=a:1,b:2', { guard: { host: 'a', port: 1, others: [{ host: 'b', port: 2 }] } }],
     ['--guard=tcp:ryu.example.org:6633', { guard: { host: 'ryu.example.org', port: 6633 } }],
     ['--verifiers=Port_Flap, latency,latency', { verifiers: ['hmac', 'latency', 'port-flap'] }],
     ['--nats-url=nats://a:1, tls://b:2', { natsUrls: ['nats://a:1', 'tls://b:2'] }],
@@ -132,6 +133,7 @@ describe('values', () => {
     ['--http=::1:8653', 'write HOST:PORT'],
     ['--http=300.0.0.1:80', 'write HOST:PORT'],
     ['--http=a:65536', 'from 0 to 65535'],
+    ['--guard=a:1,ssl:a:1', 'only once'],
     ['--guard=a:0', 'from 1 to 65535'],
     ['--verifiers=latancy', '(did you mean latency?)'],
     ['--data=', 'give it a value'],
@@ -146,6 +148,14 @@ describe('values', () => {
   test.each(['127.0.0.1:6653', '0.0.0.0:6653'])('guarding its own address %s is refused', async (listening) => {
     const message = await refusal({ variables: { LINKVET_GUARD: '127.0.0.1:6653', LINKVET_OPENFLOW: listening } });
     expect(message).toContain('LINKVET_GUARD leads back to LINKVET_OPENFLOW');
+  });
+
+  test.each<[Record<string, string>, string]>([
+    [{ LINKVET_GUARD: 'ssl:a:1' }, 'give guard-ca'],
+    [{ LINKVET_GUARD: 'a:1', LINKVET_GUARD_CA: 'ca' }, 'write ssl:HOST:PORT'],
+    [{ LINKVET_GUARD: 'ssl:a:1', LINKVET_GUARD_CA: 'ca', LINKVET_GUARD_CERT: 'cert' }, 'also needs guard-key'],
+  ])('TLS settings for the guard must fit together (%#)', async (variables, words) => {
+    expect(await refusal({ variables })).toContain(words);
   });
 
   test('quiet discovery is refused in guard mode', async () => {

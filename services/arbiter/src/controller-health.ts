@@ -6,6 +6,13 @@ const ALL_AWAY_MS = 7_000;
 /** While another node runs the switch, nothing is lost but the spare. */
 const NODE_AWAY_MS = 60_000;
 
+const ALERTS = {
+  unreachable: { code: 'controller-unreachable' },
+  'tls-failed': { code: 'controller-tls-failed' },
+  'no-common-version': { code: 'controller-no-common-version' },
+  'not-a-controller': { code: 'not-a-controller' },
+};
+
 interface Watch {
   /** The problems that have had their alert, and still last. */
   raised: string[];
@@ -26,8 +33,8 @@ function describe({ controller, cause }: ControllerRecord): string {
 function absences({ guarded = [], controllers = [], released }: SwitchRecord): Problem[] {
   const away = controllers.filter(({ status }) => status !== 'connected');
   const [first] = away;
-  if (first && away.length >= guarded.length) {
-    const code = first.status === 'not-a-controller' ? first.status : `controller-${first.status}`;
+  if (first && first.status !== 'connected' && away.length >= guarded.length) {
+    const { code } = ALERTS[first.status];
     const lead = released ? 'The switch has no controller, and was let go' : 'The switch has no controller';
     const dueAt = Math.max(...away.map(({ since }) => since)) + ALL_AWAY_MS;
     return [{ id: code, code, message: `${lead}. ${away.map(describe).join('. ')}`, dueAt }];
