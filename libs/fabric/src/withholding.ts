@@ -23,8 +23,11 @@ function isDistrusted(record: LinkRecord, before: LinkMemory): boolean {
   if (state === 'verified' || before.isInUse) return state === 'rejected';
   if (state === 'rejected' || before.isDistrusted) return true;
   if (state !== 'held') return provenance === 'new' && !carrierKept;
-  // Until `port-flap` has spoken, a link found in place may be in use.
-  return provenance !== 'found-in-place' || verdicts.some(({ verifier }) => verifier === 'port-flap');
+  // Until `port-flap` has read its counters, a link found in place may be in use.
+  return (
+    provenance !== 'found-in-place' ||
+    verdicts.some(({ verifier, code }) => verifier === 'port-flap' && code !== 'flap-failed')
+  );
 }
 
 /** Which links a guarded controller may know of, and which ports must carry nothing because it may not. */

@@ -72,7 +72,7 @@ function review(state: Watch | undefined, { key: dpid, fabric, cause }: Context)
 
 const onNews = {
   keys: byDpid,
-  decide: (state: Watch | undefined, _: unknown, context: Context) => review(state, context),
+  decide: (state: Watch | undefined, _: unknown, context: Context): Step<Watch> => review(state, context),
 };
 
 /** Tells the operator when a switch is left without its guarded controller. */
