@@ -54,6 +54,7 @@ function bundleOf(messages: Message[], xid: number): Message[] {
 describe.skipIf(lacksOpenVswitch)('the guard, to a controller', () => {
   const network = linear(3);
   const late = network.addCable(1, 2, { plugged: false });
+  const unproved = network.addCable(1, 2, { plugged: false });
   const spliced = [network.addHost(1), network.addHost(2)] as const;
   const controller = new ScriptedController();
   let lab: Lab;
@@ -274,9 +275,9 @@ describe.skipIf(lacksOpenVswitch)('the guard, to a controller', () => {
   });
 
   test('shows all but linkvet in monitor mode, and releases the last frame of a link once it is verified', async () => {
-    const link = lab.linkOf(late);
+    const link = lab.linkOf(unproved);
     system.setPolicy({ monitor: true });
-    await lab.plug(late);
+    await lab.plug(unproved);
     await eventually(() => expect(system.fabric.links.get(link)?.state).toBe('held'));
     await lab.hosts.send(network.hostOn(2), frameOf('forged'));
     await arrives(network.hostOn(2).port, [frameOf('forged')]);
@@ -287,12 +288,12 @@ describe.skipIf(lacksOpenVswitch)('the guard, to a controller', () => {
     system.setPolicy();
     await eventually(() => expect(countOf('rules.confirmed')).toBeGreaterThanOrEqual(confirmations + 3));
     const frames = ['first', 'second'].map((text) => frameOf(text));
-    await sendOut(late.a, ...frames);
+    await sendOut(unproved.a, ...frames);
     await sendOut(network.toward(1, 2), frameOf('mark'));
     await arrives(network.toward(2, 1), [frameOf('mark')]);
-    expect(framesAt(late.b)).toEqual([]);
+    expect(framesAt(unproved.b)).toEqual([]);
     system.act({ type: 'operator.acted', data: { action: 'approve', link, actor: 'test', note: null } });
-    await arrives(late.b, frames.slice(1));
+    await arrives(unproved.b, frames.slice(1));
   });
 
   test('does not take the discovery frames of the controller for traffic that a flap would interrupt', async () => {
