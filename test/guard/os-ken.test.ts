@@ -118,7 +118,9 @@ describe.skipIf(lacksOsKen)('os-ken behind the guard', () => {
     ]);
     await attacks.bounce([...relayers, ...splicers, ...tunnellers]);
     await trial.reaches(linkId(splicers[0].port, splicers[1].port), 'rejected');
-    await trial.reaches(linkId(tunnellers[0].port, tunnellers[1].port), 'rejected');
+    // The tunnel runs through its own two ports, so isolation can cut it before a flap convicts it.
+    const tunnel = linkId(tunnellers[0].port, tunnellers[1].port);
+    await eventually(async () => expect(['held', 'rejected']).toContain((await trial.api.link(tunnel))?.state));
     const culprits = [...forgers, flooders[1]].map(({ port }) => portId(port));
     await eventually(async () => expect(await trial.blocked()).toEqual(expect.arrayContaining(culprits)));
 
