@@ -107,7 +107,10 @@ export const observations = {
     seenAt: time,
     origin: portSchema.nullable().describe('The port that its token names. It only routes the event'),
     spent: z.boolean().describe('The edge had already taken this token as a routine frame'),
-    amongIntact: z.boolean().optional().describe('It bears no valid token, and intact frames of other ports enter here too'),
+    amongIntact: z
+      .boolean()
+      .optional()
+      .describe('It bears no valid token, and intact frames of other ports enter here too'),
   }),
   'frames.counted': entry(edge, 'A port received more discovery frames than the edge passes on', {
     entered: portSchema,
