@@ -70,7 +70,7 @@ describe.skipIf(lacksOsKen)('os-ken behind the guard', () => {
       await eventually(async () =>
         expect((await trial.lab.tables.flows(2)).map((flow) => flow.priority)).not.toContain(7),
       );
-      await eventually(async () => expect(await traps()).toHaveLength(2));
+      await eventually(async () => expect(await traps()).toHaveLength(1));
     }
     // Its own rule for LLDP is gone, so these come by linkvet's.
     const { discoveryFrames } = await osKen.ask();
@@ -118,7 +118,9 @@ describe.skipIf(lacksOsKen)('os-ken behind the guard', () => {
     ]);
     await attacks.bounce([...relayers, ...splicers, ...tunnellers]);
     await trial.reaches(linkId(splicers[0].port, splicers[1].port), 'rejected');
-    await trial.reaches(linkId(tunnellers[0].port, tunnellers[1].port), 'rejected');
+    // The tunnel runs through its own two ports, so isolation can cut it before a flap convicts it.
+    const tunnel = linkId(tunnellers[0].port, tunnellers[1].port);
+    await eventually(async () => expect(['held', 'rejected']).toContain((await trial.api.link(tunnel))?.state));
     const culprits = [...forgers, flooders[1]].map(({ port }) => portId(port));
     await eventually(async () => expect(await trial.blocked()).toEqual(expect.arrayContaining(culprits)));
 

@@ -31,6 +31,9 @@ const groupMod = (command: GroupMod['command'], groupId: number): GroupMod => ({
   buckets: command === 'delete' ? [] : [bucket([output(1)])],
 });
 const WIPE = flowMod({ command: 'delete', tableId: ALL_TABLES });
+const ASK_FOR_DISCOVERY = [LLDP, BDDP].map((ethType) =>
+  flowMod({ match: { ethType }, instructions: applying(output(Port.CONTROLLER)) }),
+);
 const BAD_RULE = flowMod({ instructions: applying({ type: 'group', groupId: 404 }) });
 const errorsIn = (replies: Message[]) =>
   replies.flatMap((reply) => (reply.type === 'error' ? describeError(reply) : []));
@@ -51,6 +54,7 @@ function bundleOf(messages: Message[], xid: number): Message[] {
 describe.skipIf(lacksOpenVswitch)('the guard, to a controller', () => {
   const network = linear(3);
   const late = network.addCable(1, 2, { plugged: false });
+  const unproved = network.addCable(1, 2, { plugged: false });
   const spliced = [network.addHost(1), network.addHost(2)] as const;
   const controller = new ScriptedController();
   let lab: Lab;
@@ -108,7 +112,7 @@ describe.skipIf(lacksOpenVswitch)('the guard, to a controller', () => {
     expect(await conversation.ask([{ ...flowStatsRequest(), type: 'aggregate-request' }])).toEqual([
       { type: 'aggregate-reply', flowCount: 11_988, packetCount: 0n, byteCount: 0n },
     ]);
-    expect(await traps()).toHaveLength(2);
+    expect(await traps()).toHaveLength(1);
     await conversation.ask([flowMod({ command: 'delete', tableId: 1 })]);
   });
 
@@ -159,6 +163,7 @@ describe.skipIf(lacksOpenVswitch)('the guard, to a controller', () => {
   });
 
   test('passes frames sent by any kind of output, tagged or not, also from another edge, and raises no event', async () => {
+    for (const dpid of [1, 2, 3]) await controller.at(dpid).ask(ASK_FOR_DISCOVERY);
     const [fromFirst, fromThird] = [network.toward(2, 1), network.toward(2, 3)];
     const eventsBefore = countOf('frame.seen') + countOf('frames.counted');
     const tag: Action = { type: 'push-vlan', ethType: VLAN };
@@ -205,7 +210,7 @@ describe.skipIf(lacksOpenVswitch)('the guard, to a controller', () => {
     },
   );
 
-  test('gives a trapped frame the cookie of the rule that the controller has for it', async () => {
+  test('gives a frame the cookie of the rule that the controller has for it', async () => {
     const rule = flowMod({
       cookie: 0x5adc15c0n,
       priority: 9,
@@ -270,9 +275,9 @@ describe.skipIf(lacksOpenVswitch)('the guard, to a controller', () => {
   });
 
   test('shows all but linkvet in monitor mode, and releases the last frame of a link once it is verified', async () => {
-    const link = lab.linkOf(late);
+    const link = lab.linkOf(unproved);
     system.setPolicy({ monitor: true });
-    await lab.plug(late);
+    await lab.plug(unproved);
     await eventually(() => expect(system.fabric.links.get(link)?.state).toBe('held'));
     await lab.hosts.send(network.hostOn(2), frameOf('forged'));
     await arrives(network.hostOn(2).port, [frameOf('forged')]);
@@ -283,12 +288,12 @@ describe.skipIf(lacksOpenVswitch)('the guard, to a controller', () => {
     system.setPolicy();
     await eventually(() => expect(countOf('rules.confirmed')).toBeGreaterThanOrEqual(confirmations + 3));
     const frames = ['first', 'second'].map((text) => frameOf(text));
-    await sendOut(late.a, ...frames);
+    await sendOut(unproved.a, ...frames);
     await sendOut(network.toward(1, 2), frameOf('mark'));
     await arrives(network.toward(2, 1), [frameOf('mark')]);
-    expect(framesAt(late.b)).toEqual([]);
+    expect(framesAt(unproved.b)).toEqual([]);
     system.act({ type: 'operator.acted', data: { action: 'approve', link, actor: 'test', note: null } });
-    await arrives(late.b, frames.slice(1));
+    await arrives(unproved.b, frames.slice(1));
   });
 
   test('does not take the discovery frames of the controller for traffic that a flap would interrupt', async () => {

@@ -2,7 +2,7 @@ import { byLink, byLinkAndRivals, everyLink, type Context, type Decider, type St
 import { endsOf, portKey, type Data, type Event, type LinkId, type Port } from '@linkvet/events';
 import { isStanding, type FabricView } from '@linkvet/fabric';
 import { openAttempt, presentProvenance, reopen, retry, timeUp } from './attempts.ts';
-import { caseFrom, drop, publish, type LinkCase } from './link-case.ts';
+import { abilitiesFor, caseFrom, drop, publish, type LinkCase } from './link-case.ts';
 import { isOperatorRejected, obey } from './operator.ts';
 import { weigh } from './policy.ts';
 import { accusation, hear } from './rulings.ts';
@@ -129,7 +129,8 @@ export const arbiter: Decider<LinkCase> = {
         // Not while a retry is under way, which has the news already.
         const { state, required, verdicts } = linkCase.decision;
         const isWaiting = state === 'held' && weigh(required, verdicts).state === 'held';
-        return isWaiting ? retry({ ...linkCase, holds: 0 }, context) : { state: linkCase };
+        const hasChanged = linkCase.abilities !== abilitiesFor(context.key, context.fabric);
+        return isWaiting && hasChanged ? retry({ ...linkCase, holds: 0 }, context) : { state: linkCase };
       }),
     },
 

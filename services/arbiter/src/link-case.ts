@@ -29,9 +29,21 @@ export interface LinkCase {
   accused: string[];
   /** The doubts that have had an alert since it was last verified. Their verifiers are required until it is again. */
   doubts: { verifier: Verifier; code: string }[];
+  /** What its switches and ports could do when it was last held. */
+  abilities?: string;
   /** The attempt that an operator asked for. */
   rechecked?: string;
   wakeAt?: number | null;
+}
+
+/** Without the figures, which wander. */
+export function abilitiesFor(link: LinkId, { switches }: FabricView): string {
+  const kinds = endsOf(link).map(({ dpid, port }) => {
+    const { table, actions, packetOut, packetIn, counters, portMod, ports } = switches.get(dpid)?.abilities ?? {};
+    const limits = ports?.find((each) => each.port === port)?.limits;
+    return [table, actions?.setField, actions?.inPort, packetOut, packetIn, counters, portMod, limits];
+  });
+  return kinds.join();
 }
 
 export function markEnds(link: LinkId, { switches }: FabricView): EndMark[] {

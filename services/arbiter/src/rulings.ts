@@ -1,11 +1,12 @@
 import { alert, backoffMs, isSatisfied, restsOnChecks, verdictOf, type Context, type Step } from '@linkvet/decider';
-import { endsOf, portKey, type Draft, type Port, type Reason, type Verdict } from '@linkvet/events';
-import { publish, type Decision, type LinkCase } from './link-case.ts';
+import { endsOf, isDiscoveryQuiet, portKey, type Draft, type Port, type Reason, type Verdict } from '@linkvet/events';
+import { abilitiesFor, publish, type Decision, type LinkCase } from './link-case.ts';
 import { reasonOf, weigh } from './policy.ts';
 
 /** A verifier that has not answered by then is taken to be away, and the link is held until it does. */
 export const VERDICT_DEADLINE_MS = 60_000;
 const FIRST_HOLD_MS = 2_000;
+const FIRST_HOLD_FOR_FRAMES_MS = 60_000;
 const LONGEST_HOLD_MS = 600_000;
 
 export function accusation(link: string, { verifier, code, message }: Verdict, port: Port): Draft {
@@ -32,10 +33,13 @@ function reject(linkCase: LinkCase, failures: Verdict[], { key, fabric, cause }:
   );
 }
 
-export function hold(linkCase: LinkCase, reasons: Reason[], { cause }: Context): Step<LinkCase> {
-  const retryAt = cause.at + backoffMs(FIRST_HOLD_MS, linkCase.holds, LONGEST_HOLD_MS);
+export function hold(linkCase: LinkCase, reasons: Reason[], { key, fabric, cause }: Context): Step<LinkCase> {
+  // Sweeps clear these as soon as frames cross, so a retry is only a backstop.
+  const awaitsFrames = reasons.some(({ verifier }) => verifier === 'bidirectional') && !isDiscoveryQuiet(fabric.policy);
+  const retryAt =
+    cause.at + backoffMs(awaitsFrames ? FIRST_HOLD_FOR_FRAMES_MS : FIRST_HOLD_MS, linkCase.holds, LONGEST_HOLD_MS);
   return publish(
-    { ...linkCase, holds: linkCase.holds + 1 },
+    { ...linkCase, holds: linkCase.holds + 1, abilities: abilitiesFor(key, fabric) },
     { state: 'held', ...summarise(reasons), flapped: hasFollowedFlap(linkCase) },
     retryAt,
   );

@@ -2,7 +2,7 @@ import { backoffMs, byLink, COMMAND_LIFETIME_MS, forget, issue, portsToBlame, ve
 import type { Context, Decider, Finding, Step } from '@linkvet/decider';
 import { endsOf, otherEnd, portKey, samePort, type Data, type Port } from '@linkvet/events';
 import { isStanding, type FabricView, type LinkRecord } from '@linkvet/fabric';
-import { explainMiss, lateness, LATE_MS } from './misses.ts';
+import { explainMiss, hasKnownFault, lateness, LATE_MS } from './misses.ts';
 
 /** Each round is several frames, spread over most of a second. */
 const SILENT_ROUNDS = 3;
@@ -103,7 +103,8 @@ function missed(
   if (!before || !isOpen(link) || before.attempt !== link.attempt || before.asked?.ticket !== miss.ticket)
     return { state: before };
   const state = { ...before, silentRounds: before.silentRounds + Number(!miss.trouble) };
-  if (!miss.cause && state.silentRounds < SILENT_ROUNDS && state.rounds < MAX_ROUNDS)
+  const isExplained = miss.cause !== undefined || (miss.trouble !== null && hasKnownFault(link.link, context.fabric));
+  if (!isExplained && state.silentRounds < SILENT_ROUNDS && state.rounds < MAX_ROUNDS)
     return { state: { ...state, wakeAt: context.cause.at + backoffMs(25, state.rounds, 2_000) } };
   const isStillArriving = miss.returned || (state.enteredAt[portKey(miss.from)] ?? -1) > before.asked.at;
   return conclude(state, link, explainMiss(miss, state.silentRounds >= SILENT_ROUNDS, isStillArriving));

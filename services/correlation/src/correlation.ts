@@ -21,6 +21,8 @@ const SETTLE_STEPS_MS = [15, 120, 1_200];
 const LONGEST_LAG_MS = 2_500;
 const UNFLAPPED = ['in-use', 'cannot-flap', 'monitor', 'flap-budget'];
 const MAX_RUNS = 10;
+/** The edge runs only a few at once, and a first start may ask for one on every link. */
+const QUEUE_LIFETIME_MS = 600_000;
 const ANSWER_TIMEOUT_MS = 45_000;
 
 interface Study {
@@ -61,13 +63,13 @@ function run(
   const lagMs = Math.max(...abilitiesAt(link.link, fabric).map((abilities) => abilities?.counterLagMs ?? 0));
   if (lagMs > LONGEST_LAG_MS) return giveUp(state, link, `The counters of a switch lag by ${lagMs} ms`);
   const settleMs = lagMs + stepMs;
-  const data = { ...commandFor(link, cause), from: state.from, samples: SAMPLES, settleMs };
+  const data = { ...commandFor(link, cause, QUEUE_LIFETIME_MS), from: state.from, samples: SAMPLES, settleMs };
   return {
     state: {
       ...state,
       runs: state.runs + 1,
       ticket: cause.id,
-      wakeAt: cause.at + SAMPLES * settleMs + ANSWER_TIMEOUT_MS,
+      wakeAt: data.expiresAt + SAMPLES * settleMs + ANSWER_TIMEOUT_MS,
     },
     events: [{ type: 'bursts.requested', data }],
   };

@@ -101,7 +101,7 @@ export class Session {
 
     const sender = new FrameSender(base);
     const crossings = new Crossings({ ...base, rules, markers, sender, endAt: directory.endAt });
-    const liveness = new Liveness({ ...base, crossings });
+    const liveness = new Liveness({ ...base, crossings, markers });
     const unanswered = new Unanswered({ ...base, ports, rules, survey, counters, markers, sender });
     const intake = new Intake({ ...base, liveness, arrivalsAt: (at) => directory.get(at.dpid)?.arrivalsAt(at.port) });
     const [announcedAt, poll] = [() => this.announcedAt, () => this.poll()];

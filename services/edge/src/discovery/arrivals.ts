@@ -30,6 +30,8 @@ export class Arrivals {
   /** Separate, so that junk cannot use up the room of frames that prove a link. */
   readonly allowances = {
     authentic: new TokenBucket(40, 10),
+    /** A mirror copies every sweep frame, for as long as it is there. */
+    copied: new TokenBucket(8, 1 / 60),
     altered: new TokenBucket(5, 1),
     foreign: new TokenBucket(8, 1),
   };
@@ -50,7 +52,7 @@ export class Arrivals {
     return this.origins.get(portKey(origin));
   }
 
-  /** The far end of a known or listed link is a peer. No number of other origins can crowd one out. */
+  /** The far end of a known or listed link is a peer. No number of other origins can push one out. */
   hear({ origin: port, issuedAt }: Pick<Claims, 'origin' | 'issuedAt'>, heard: Heard, isPeer: boolean): Origin {
     const key = portKey(port);
     const origin = this.origins.get(key) ?? {

@@ -128,7 +128,7 @@ export class Intake {
     const spent = this.wasTakenAsRoutine(claims, port);
     const isFresh = !spent && isUnexpired(claims, seenAt);
     if (isFresh && this.takeFresh(arrival, claims)) return true;
-    if (!arrivals.allowances.authentic.spend(receivedAt)) return false;
+    if (!arrivals.allowances[spent ? 'copied' : 'authentic'].spend(receivedAt)) return false;
     round.expected++;
     return this.publish(arrival, origin, spent);
   }

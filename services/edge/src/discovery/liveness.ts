@@ -1,6 +1,7 @@
 import { transitFenceUs } from '@linkvet/decider';
 import type { LinkId } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
+import type { Markers } from '../switch/markers.ts';
 import type { PerPort } from '../switch/per-port.ts';
 import type { SwitchPort } from '../switch/port.ts';
 import type { Report } from '../switch/reporting.ts';
@@ -19,6 +20,7 @@ const SLOWDOWN_REPORT_GAP_MS = 10_000;
 
 interface Needs {
   crossings: Pick<Crossings, 'receive'>;
+  markers: Pick<Markers, 'send'>;
   arrivals: PerPort<Arrivals>;
   fabric: Pick<FabricView, 'links' | 'inventory'>;
   report: Report;
@@ -52,7 +54,7 @@ export class Liveness {
   /** When a frame is slower than the link used to be, and so are a few more, the verifier gets the numbers. */
   noteTransit(port: SwitchPort, known: KnownLink, origin: Origin): void {
     const { transitUs } = origin.heard;
-    const { crossings, fabric, report } = this.needs;
+    const { crossings, markers, fabric, report } = this.needs;
     const arrivals = this.needs.arrivals.at(port);
     if (arrivals.investigating.has(known.link) || !known.isVerified || fabric.links.pendingCount > MAX_PENDING_TO_TIME)
       return;
@@ -66,9 +68,11 @@ export class Liveness {
     this.investigate(arrivals, known.link, async () => {
       const recentUs = [transitUs];
       while (recentUs.length <= CONFIRMING_FRAMES) {
-        const us = await crossings.receive(port, known.peer, QUICK, true);
+        const [us, marker] = await Promise.all([crossings.receive(port, known.peer, QUICK, true), markers.send(port)]);
         if (typeof us !== 'number') return keep(transitUs);
         if (!isSlow(us)) return keep(us);
+        // A frame that never left the switch was as late, so the link is not the cause.
+        if (us < (marker?.tookUs ?? Infinity) + DEADBAND_US) return;
         recentUs.push(us);
       }
       keep(Math.min(...recentUs));
