@@ -58,7 +58,7 @@ function commandTable({ directory: { endAt }, fabric, lulls, report }: Needs): C
   // A link's next round goes ahead of other links' first, since a baseline needs only a few of them.
   const loneProbes = new Semaphore(1, 'newest first');
   // An operator's request goes ahead of those that have long been waiting in the background.
-  const bursts = new Semaphore(8, 'newest first');
+  const bursts = new Semaphore(3, 'newest first');
   return {
     'rules.requested': { dpid: ofSwitch, run: (event, { rules }) => rules.install(event.data, event) },
     'groups.requested': { dpid: ofSwitch, run: (event, { groups }) => groups.install(event.data, event) },
