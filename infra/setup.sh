@@ -9,7 +9,7 @@ PATH="$PATH:$PWD/node_modules/.bin:/usr/local/sbin:/usr/sbin:/sbin"
 # Each entry is PROGRAM:DEBIAN_PACKAGE.
 needs='nats-server:nats-server flock:util-linux ovs-vswitchd:openvswitch-switch ip:iproute2'
 test_needs='osken-manager:python3-os-ken lldpd:lldpd ping:iputils-ping openssl:openssl chromium:chromium'
-test_needs="$test_needs unzip:unzip promtool:prometheus pg_createcluster:postgresql"
+test_needs="$test_needs unzip:unzip promtool:prometheus pg_createcluster:postgresql mn:mininet"
 daemons='nats-server openvswitch-switch lldpd prometheus postgresql'
 start_policy=/usr/sbin/policy-rc.d
 start_policy_script='#!/bin/sh

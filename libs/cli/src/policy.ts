@@ -1,7 +1,10 @@
 import type { Settings } from '@linkvet/config';
 import type { Policy } from '@linkvet/events';
 
-export function policyOf(settings: Settings): Policy {
+export const POLICY_KEYS = [
+'verifiers','strict','monitor','discovery','sweepIntervalMs','block','blockDurationMs','blockMaxDurationMs','floodRatePerSecond','latencyFloorUs','flapTimeoutMs','keyRotationMs','failover','foundInPlace','withoutController','ruleTables'] as const;
+
+export function policyOf(settings: Pick<Settings, (typeof POLICY_KEYS)[number]>): Policy {
   return {
     verifiers: settings.verifiers ? [...settings.verifiers] : null,
     strict: settings.strict,

@@ -1,5 +1,6 @@
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { InputError, quoted } from '@linkvet/text';
 import type { Command } from 'commander';
 import { readConfigFile } from './config-file.ts';
@@ -14,6 +15,8 @@ export interface LoadedSettings {
   readonly settings: Settings;
   /** The settings that were given, even if equal to their default, and where. */
   readonly given: ReadonlyMap<SettingKey, Source>;
+  /** The configuration file, if there is one. */
+  readonly file?: string;
 }
 
 /** A flag outranks a variable, which outranks the file, which outranks the default. Call it from an action. */
@@ -37,7 +40,11 @@ export async function loadSettings(command: Command, environment: Environment = 
   }
   if (problems.length === 0) problems.push(...findConflicts(settings, given));
   if (problems.length > 0) throw new InputError(problems);
-  return { settings, given };
+  return { settings, given, file };
+}
+
+export function changedSettings(before: Settings, after: Settings): SettingKey[] {
+  return SETTING_KEYS.filter((key) => !isDeepStrictEqual(before[key], after[key]));
 }
 
 export function defaultSettings(environment: Environment = process.env): Settings {

@@ -236,6 +236,11 @@ export function settingOf(key: SettingKey): Setting {
   return SETTINGS[key];
 }
 
+/** As a flag or a key of the file spells it. */
+export function nameOf(key: SettingKey): string {
+  return SETTINGS[key].name;
+}
+
 export function variableOf(key: SettingKey): string {
   return `LINKVET_${SETTINGS[key].name.toUpperCase().replaceAll('-', '_')}`;
 }

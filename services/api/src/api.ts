@@ -37,6 +37,8 @@ export interface ApiOptions {
 export interface RunningApi extends Running {
   readonly address: Address;
   readonly fabric: FabricView;
+  /** Publishes what differs, and resolves once the fabric reflects it. With NATS away, that is when it is back. */
+  reconfigure(settings: Pick<ApiOptions, 'policy' | 'inventory'>): Promise<void>;
 }
 
 /** Resolves once the fabric is up to date and reflects the given policy and inventory. */
@@ -78,9 +80,10 @@ export async function startApi(options: ApiOptions): Promise<RunningApi> {
     await unlessEnded(live.load(starting));
     // Only now: the backlog is not news, and what the settings bring about is.
     webhook = options.webhook && (await startWebhook(bus, live, options.webhook));
-    await unlessEnded(applySettings(bus, live, options));
+    await unlessEnded(applySettings(bus, live, options, 'start-up'));
     isStarted = true;
-    return { address, fabric: live.fabric, broken, isReady, stop };
+    const reconfigure: RunningApi['reconfigure'] = (settings) => applySettings(bus, live, settings, 'reload');
+    return { address, fabric: live.fabric, broken, isReady, reconfigure, stop };
   } catch (error) {
     await stop();
     throw error;

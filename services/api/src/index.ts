@@ -10,6 +10,8 @@ export type { NeighbourView } from './routes/neighbours.ts';
 export type { Status } from './routes/status.ts';
 export type { AlertView } from './views/alert.ts';
 export type { BlockView } from './views/block.ts';
+export type { ControllerProblem } from './views/controller-problems.ts';
+export type { ControllerConnection, ControllerView } from './views/controllers.ts';
 export type { Limitation } from './views/limitations.ts';
 export type { LinkDetail } from './views/link-detail.ts';
 export type { LinkView } from './views/link.ts';

@@ -4,8 +4,6 @@ import { RULES_VERSION } from '@linkvet/decider';
 import { inventoryEvents, type CablingPlan, type Draft, type Policy } from '@linkvet/events';
 import type { LiveFabric } from './live-fabric.ts';
 
-const ACTOR = 'start-up';
-
 /** As the bus would carry it: without keys that hold undefined. */
 function asSent(value: unknown): unknown {
   return JSON.parse(JSON.stringify(value));
@@ -16,15 +14,16 @@ export async function applySettings(
   bus: Bus,
   live: LiveFabric,
   { policy, inventory }: { policy: Policy; inventory?: CablingPlan },
+  actor: 'start-up' | 'reload',
 ): Promise<void> {
   const { fabric } = live;
   const drafts: Draft[] = [];
   // The inventory goes first: a strict policy must not meet the links before their new entries do.
   if (inventory && !isDeepStrictEqual(asSent(inventory), fabric.inventory.plan)) {
-    drafts.push(...inventoryEvents(inventory, randomId(), ACTOR));
+    drafts.push(...inventoryEvents(inventory, randomId(), actor));
   }
   if (fabric.rules?.version !== RULES_VERSION || !isDeepStrictEqual(asSent(policy), fabric.policy)) {
-    drafts.push({ type: 'policy.set', data: { policy, actor: ACTOR, rulesVersion: RULES_VERSION } });
+    drafts.push({ type: 'policy.set', data: { policy, actor, rulesVersion: RULES_VERSION } });
   }
   const outbox = bus.outbox('api');
   for (const draft of drafts) outbox.publish(draft);

@@ -1,17 +1,21 @@
-import { addSettingFlags, FLAG_KEYS, loadSettings, type FlagKey } from '@linkvet/config';
+import { addSettingFlags, FLAG_KEYS, loadSettings, type FlagKey, type LoadedSettings } from '@linkvet/config';
 import { SERVICES, type Service } from '@linkvet/events';
 import { Argument, type Command } from 'commander';
+import { HangUps } from '../system/hang-ups.ts';
 import { addExamples } from '../terminal/help.ts';
 
 const NOT_FOR_RUN: FlagKey[] = ['data', 'installMissing', 'url'];
 
 async function run(service: Service, command: Command): Promise<void> {
-  const { settings } = await loadSettings(command);
+  const hangUps = new HangUps();
+  const load = (): Promise<LoadedSettings> => loadSettings(command);
+  const started = await load();
+  const { settings } = started;
   const [{ serveObserved }, { startService }] = await Promise.all([
     import('../system/observed.ts'),
     import('../system/one-service.ts'),
   ]);
-  await serveObserved(`linkvet-${service}`, settings, (telemetry, signal) =>
+  await serveObserved(`linkvet-${service}`, { started, load, hangUps }, (telemetry, signal) =>
     startService(service, settings, telemetry, signal),
   );
   // Checks that were cut short may still hold timers.

@@ -1,21 +1,25 @@
-import { addSettingFlags, FLAG_KEYS, loadSettings, type FlagKey } from '@linkvet/config';
+import { addSettingFlags, FLAG_KEYS, loadSettings, type FlagKey, type LoadedSettings } from '@linkvet/config';
 import type { Command } from 'commander';
+import { HangUps } from '../system/hang-ups.ts';
 import { addExamples } from '../terminal/help.ts';
 
 /** `up` brings its own NATS and Postgres. */
 const NOT_FOR_UP: FlagKey[] = ['natsUrls', 'natsReplicas', 'databaseUrl', 'databaseOwnerUrl', 'url'];
 
 async function up(command: Command): Promise<void> {
-  const { settings } = await loadSettings(command);
+  const hangUps = new HangUps();
+  const load = (): Promise<LoadedSettings> => loadSettings(command);
+  const started = await load();
+  const { settings } = started;
   const [{ serveObserved }, { startLocalSystem }, { describeSystem }, { printLines }] = await Promise.all([
     import('../system/observed.ts'),
     import('../system/local-system.ts'),
     import('../system/banner.ts'),
     import('../terminal/index.ts'),
   ]);
-  await serveObserved('linkvet', settings, async (telemetry, signal) => {
+  await serveObserved('linkvet', { started, load, hangUps }, async (telemetry, signal) => {
     const system = await startLocalSystem(settings, telemetry, signal);
-    printLines(describeSystem(system, settings));
+    printLines(describeSystem(system, settings, started.file));
     return system;
   });
 }
@@ -31,7 +35,7 @@ export function addUpCommand(program: Command): void {
   );
   addExamples(command, {
     'linkvet up': 'Verify the links of switches that connect to 127.0.0.1:6653',
-    'linkvet up --monitor --openflow 0.0.0.0:6653 --guard 127.0.0.1:6654': 'Watch a live network and change nothing',
+    'linkvet up --monitor --openflow 0.0.0.0:6653 --guard 127.0.0.1:6633': 'Watch a live network and change nothing',
     'linkvet up --inventory plan.csv --strict': 'Trust only the links of a cabling plan',
   });
 }

@@ -9,6 +9,7 @@ const FINDINGS = { failure, warning, info: ok };
 export function checkSwitch(view: SwitchView, policy: Policy): Finding[] {
   const { features, audit, trouble, address, limitations = [] } = view;
   const subject = `switch ${view.label}`;
+  if (view.released) return [warning(subject, 'Let go for want of a controller, so its links are not checked')];
   if (!view.connected) return [warning(subject, `Not connected since ${view.since}`)];
   const limited = limitations.map(({ severity, message, consequence }) =>
     FINDINGS[severity](subject, `${message}. ${consequence}`),

@@ -1,6 +1,7 @@
 import type { DiffPage, LinkView, Status, SwitchView } from '@linkvet/api';
 import type { Client } from '../client/client.ts';
 import { counted } from '../terminal/index.ts';
+import { checkControllers } from './controllers.ts';
 import { failure, ok, warning, type Finding } from './finding.ts';
 import { checkRuleTables, checkSwitch } from './switches.ts';
 
@@ -55,11 +56,12 @@ export async function checkSystem(client: Client, openflow = 'HOST:PORT'): Promi
   return [
     checkReadiness(status, client.url),
     checkPolicy(status),
+    ...checkControllers(status),
     ...checkRuleTables(switches, status.policy),
     checkLinks(status),
     ...checkFoundInPlace(links, status),
     ...(diff ? [checkInventory(diff)] : []),
-    ...(status.counts.switches.connected === 0 ? [warning('switches', howToConnect)] : []),
+    ...(switches.every(({ connected, released }) => !connected && !released) ? [warning('switches', howToConnect)] : []),
     ...switches.flatMap((view) => checkSwitch(view, status.policy)),
   ];
 }

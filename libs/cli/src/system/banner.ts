@@ -12,14 +12,18 @@ export function loginAddress({ http, token }: LocalSystem): string {
   return `http://${reachable(http)}/#token=${encodeURIComponent(token)}`;
 }
 
-export function describeSystem(system: LocalSystem, settings: Settings): string[] {
+export function describeSystem(system: LocalSystem, settings: Settings, configFile?: string): string[] {
   const target = `${settings.tlsCert ? 'ssl' : 'tcp'}:${reachable(system.openflow)}`;
+  const guarded = settings.guard
+    ? controllersOf(settings.guard).map(formatController).join(', ')
+    : 'nothing. linkvet forwards no traffic: keep your controller on each bridge too, or name it with --guard';
   return [
     `linkvet is up${settings.monitor ? ', in monitor mode' : ''}.`,
     `  Switches   ovs-vsctl set-controller BRIDGE ${target}`,
-    ...(settings.guard ? [`  Guarding   ${controllersOf(settings.guard).map(formatController).join(', ')}`] : []),
+    `  Guarding   ${guarded}`,
     `  Dashboard  ${loginAddress(system)}`,
     `  Data       ${printable(system.data)}`,
     ...(settings.token ? [] : [`  Token      ${printable(secretPath(system.data, 'token'))}`]),
+    ...(configFile ? [`  Reload     kill -HUP ${process.pid}`] : []),
   ];
 }

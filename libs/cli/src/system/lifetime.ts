@@ -44,10 +44,10 @@ export class Started {
   }
 }
 
-/** Aborts on SIGTERM, SIGINT or SIGHUP. From then on the process has a deadline. */
-export function stopSignal(log: Logger): AbortSignal {
+/** Aborts on any of these signals. From then on the process has a deadline. */
+export function stopSignal(log: Logger, names: readonly NodeJS.Signals[] = ['SIGTERM', 'SIGINT', 'SIGHUP']): AbortSignal {
   const controller = new AbortController();
-  for (const name of ['SIGTERM', 'SIGINT', 'SIGHUP'] as const) process.on(name, () => controller.abort());
+  for (const name of names) process.on(name, () => controller.abort());
   controller.signal.addEventListener('abort', () => exitByDeadline(log));
   return controller.signal;
 }
@@ -59,9 +59,9 @@ function exitByDeadline(log: Logger): void {
   }, STOP_DEADLINE_MS).unref();
 }
 
-/** Runs a service until a signal stops it (exit 0) or it breaks (exit 1). */
+/** Runs a service until a signal stops it (exit 0) or it breaks (exit 1). SIGHUP is left to the caller. */
 export async function serve(log: Logger, start: (signal: AbortSignal) => Promise<Running>): Promise<void> {
-  const signal = stopSignal(log);
+  const signal = stopSignal(log, ['SIGTERM', 'SIGINT']);
   const running = await start(signal).catch((error: unknown) => {
     if (!signal.aborted) throw error;
   });

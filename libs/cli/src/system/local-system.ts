@@ -11,11 +11,12 @@ import { Keyring } from '@linkvet/token';
 import { allDeciders } from '../deciders.ts';
 import { startEdgeThread } from './edge-thread.ts';
 import { Started } from './lifetime.ts';
+import type { Reloadable } from './reload.ts';
 import { apiSettingsOf, edgeSettingsOf, streamLimitsOf } from './service-options.ts';
 
 const DRAIN_MS = 4_000;
 
-export interface LocalSystem extends Running {
+export interface LocalSystem extends Running, Reloadable {
   readonly openflow: Address;
   readonly http: Address;
   readonly token: string;
@@ -100,6 +101,7 @@ export async function startLocalSystem(
       token,
       data: stack.folder.path,
       fabric: api.fabric,
+      api: { reconfigure: api.reconfigure, plan: apiSettings.inventory },
       isReady,
       broken: Promise.race([recorder, deciders, api, edge].map(({ broken }) => broken)),
       stop: () => started.stop(),

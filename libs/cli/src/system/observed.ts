@@ -1,14 +1,23 @@
-import { formatAddress, type Settings } from '@linkvet/config';
+import { formatAddress, type LoadedSettings } from '@linkvet/config';
 import type { Running } from '@linkvet/runtime';
 import { Monitor, startTelemetry, type Telemetry } from '@linkvet/telemetry';
+import type { HangUps } from './hang-ups.ts';
 import { serve } from './lifetime.ts';
+import { reloader, type Reloadable } from './reload.ts';
 
-/** Like `serve`, with traces, metrics and probes from before the service starts until after it has stopped. */
+interface Configuration {
+  readonly started: LoadedSettings;
+  readonly load: () => Promise<LoadedSettings>;
+  readonly hangUps: HangUps;
+}
+
+/** Like `serve`, with traces, metrics and probes from before the service starts until after it has stopped, and reloads. */
 export async function serveObserved(
   name: string,
-  { logLevel, metrics: address }: Settings,
-  start: (telemetry: Telemetry, signal: AbortSignal) => Promise<Running>,
+  { started, load, hangUps }: Configuration,
+  start: (telemetry: Telemetry, signal: AbortSignal) => Promise<Running & Reloadable>,
 ): Promise<void> {
+  const { logLevel, metrics: address } = started.settings;
   const telemetry = await startTelemetry(name, logLevel);
   let isReady = (): boolean => false;
   const monitor = new Monitor(telemetry, () => isReady());
@@ -20,6 +29,8 @@ export async function serveObserved(
       }
       const running = await start(telemetry, signal);
       isReady = () => !signal.aborted && running.isReady();
+      const reload = reloader({ started, load, api: running.api, log: telemetry.log });
+      hangUps.answerWith(() => (signal.aborted ? Promise.resolve() : reload()));
       return running;
     });
   } finally {

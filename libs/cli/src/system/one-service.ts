@@ -7,9 +7,10 @@ import { InputError } from '@linkvet/text';
 import { Keyring } from '@linkvet/token';
 import { allDeciders } from '../deciders.ts';
 import { Started } from './lifetime.ts';
+import type { Reloadable } from './reload.ts';
 import { apiSettingsOf, edgeSettingsOf, streamLimitsOf } from './service-options.ts';
 
-type Start = (bus: Bus, signal: AbortSignal) => Promise<Running>;
+type Start = (bus: Bus, signal: AbortSignal) => Promise<Running & Reloadable>;
 
 function required<Key extends SettingKey>(settings: Settings, key: Key, service: Service): NonNullable<Settings[Key]> {
   const value = settings[key];
@@ -33,7 +34,10 @@ async function prepare(service: Service, settings: Settings): Promise<Start> {
       databaseUrl: required(settings, 'databaseUrl', service),
     };
     const { startApi } = await import('@linkvet/api');
-    return (bus, signal) => startApi({ ...options, bus, signal });
+    return async (bus, signal) => {
+      const api = await startApi({ ...options, bus, signal });
+      return { ...api, api: { reconfigure: api.reconfigure, plan: options.inventory } };
+    };
   }
   if (service === 'recorder') {
     const { retentionMs } = settings;
@@ -56,7 +60,7 @@ export async function startService(
   settings: Settings,
   telemetry: Telemetry,
   signal: AbortSignal,
-): Promise<Running> {
+): Promise<Running & Reloadable> {
   const url = required(settings, 'natsUrls', service).join();
   const start = await prepare(service, settings);
   const started = new Started(telemetry.log);
@@ -74,6 +78,6 @@ export async function startService(
     started.onStop(() => bus.close());
     const running = started.keep(await start(bus, signal));
     telemetry.log.info({ service }, 'started');
-    return { broken: running.broken, isReady: () => running.isReady(), stop: () => started.stop() };
+    return { api: running.api, broken: running.broken, isReady: () => running.isReady(), stop: () => started.stop() };
   });
 }

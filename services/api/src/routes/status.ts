@@ -1,12 +1,17 @@
-import { LINK_STATES, policySchema, type LinkState } from '@linkvet/events';
+import { LINK_STATES, policySchema, type EventType, type LinkState } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
 import { z } from 'zod';
 import type { Routes } from '../context.ts';
 import { ROLES } from '../http/auth.ts';
 import { sendBody } from '../http/replies.ts';
-import { LINK_CHANGES } from '../live-fabric.ts';
+import { LINK_CHANGES, NAME_CHANGES } from '../live-fabric.ts';
 import { confirmedBlocks } from '../views/block.ts';
+import { controllerProblems, controllerProblemSchema } from '../views/controller-problems.ts';
+import { controllerSchema, controllerViews, presentSwitches } from '../views/controllers.ts';
 import { isoTime, timeSchema } from '../views/time.ts';
+
+const SWITCH_CHANGES: readonly EventType[] = ['switch.connected', 'switch.disconnected', 'switch.released'];
+const CONTROLLER_CHANGES: readonly EventType[] = ['controller.changed', 'discovery.checked', 'table.checked'];
 
 const statusSchema = z
   .object({
@@ -17,6 +22,8 @@ const statusSchema = z
     busConnected: z.boolean().describe('If not, the lists show the last that was known'),
     policy: policySchema,
     keyEpoch: z.int(),
+    controllers: z.array(controllerSchema).optional().describe('The guarded controllers of the switches that are there'),
+    controllerProblems: z.array(controllerProblemSchema).optional(),
     counts: z.object({
       links: z.record(z.enum(LINK_STATES), z.int()),
       switches: z.object({ connected: z.int(), disconnected: z.int() }),
@@ -52,10 +59,17 @@ function countSwitches({ switches }: FabricView): Status['counts']['switches'] {
   return { connected, disconnected: switches.all().length - connected };
 }
 
+function describeControllers(fabric: FabricView): Pick<Status, 'controllers' | 'controllerProblems'> {
+  const switches = presentSwitches(fabric.switches.all());
+  const controllers = controllerViews(switches);
+  return { controllers, controllerProblems: controllerProblems(controllers, switches, fabric) };
+}
+
 export const statusRoutes: Routes = (app, { live, bus, isReady }) => {
   const { fabric } = live;
   const links = live.cached(LINK_CHANGES, countLinks);
-  const switches = live.cached(['switch.connected', 'switch.disconnected'], countSwitches);
+  const switches = live.cached(SWITCH_CHANGES, countSwitches);
+  const controllers = live.cached([...SWITCH_CHANGES, ...CONTROLLER_CHANGES, ...NAME_CHANGES], describeControllers);
   const alerts = live.cached(['alert.raised'], ({ notices }) => notices.alerts().length);
   const neighbours = live.cached(['neighbour.seen'], ({ notices }) => notices.neighbours().length);
   const blocks = live.cached(['rules.confirmed'], confirmedBlocks);
@@ -70,6 +84,7 @@ export const statusRoutes: Routes = (app, { live, bus, isReady }) => {
       busConnected: bus.isConnected,
       policy: fabric.policy,
       keyEpoch: fabric.epochs.current,
+      ...controllers(),
       counts: {
         links: links(),
         switches: switches(),

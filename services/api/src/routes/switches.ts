@@ -23,7 +23,7 @@ const keyOf = ({ dpid }: SwitchRecord): string => dpid;
 
 export const switchRoutes: Routes = (app, { live }) => {
   const { fabric } = live;
-  const switches = live.cached(['switch.connected'], () => sortedBy(fabric.switches.all(), keyOf));
+  const switches = live.cached(['switch.connected', 'switch.released'], () => sortedBy(fabric.switches.all(), keyOf));
 
   app.get('/v1/switches', { schema: listSchema }, ({ query }) => {
     const { items, next } = pageOf(switches(), keyOf, query);

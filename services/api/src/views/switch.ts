@@ -2,6 +2,7 @@ import { abilitiesSchema, CATALOGUE, otherEnd, portKey, portSchema } from '@link
 import type { FabricView, PortRecord, SwitchRecord } from '@linkvet/fabric';
 import { z } from 'zod';
 import { labelOf } from '../naming.ts';
+import { connectionSchema, connectionsOf } from './controllers.ts';
 import { limitationSchema, limitationsOf } from './limitations.ts';
 import { isoTime, timeSchema } from './time.ts';
 
@@ -21,6 +22,10 @@ export const switchSchema = reported
     trouble: z.string().nullable().describe('Why it did not take the rules or groups of linkvet'),
     abilities: abilitiesSchema.nullish().describe('As last learned; null until then'),
     limitations: z.array(limitationSchema).optional().describe('What it cannot do, and what follows from that'),
+    controllers: z.array(connectionSchema).optional().describe('Its guarded controllers. Empty once it has left'),
+    released: z.boolean().optional().describe('It is turned away until a guarded controller can be reached'),
+    discoverySeen: z.boolean().nullish().describe('Whether a guarded controller sends LLDP or BDDP through it'),
+    hasOtherRules: z.boolean().nullish().describe('Without --guard: whether another controller seems to run it'),
   })
   .meta({ id: 'Switch' });
 
@@ -63,6 +68,10 @@ export function switchView(record: SwitchRecord, fabric: FabricView): SwitchView
     trouble: record.rulesTrouble ?? record.groups?.trouble ?? null,
     abilities,
     limitations: abilities ? limitationsOf(abilities) : [],
+    controllers: connectionsOf(record),
+    released: record.released ?? false,
+    discoverySeen: record.discoverySeen ?? null,
+    hasOtherRules: record.hasOtherRules ?? null,
   };
 }
 

@@ -14,7 +14,7 @@ interface Props {
 
 const TITLES: Record<Page, string> = { map: 'Map', alerts: 'Alerts', blocks: 'Blocks', inventory: 'Inventory' };
 
-function Modes({ status: { policy, role } }: { status: Status }): JSX.Element {
+function Modes({ status: { policy, role, controllers = [] } }: { status: Status }): JSX.Element {
   return (
     <>
       {policy.monitor ? (
@@ -27,6 +27,11 @@ function Modes({ status: { policy, role } }: { status: Status }): JSX.Element {
       {policy.strict && (
         <span class="badge" title="Links that the inventory does not list are rejected">
           strict
+        </span>
+      )}
+      {controllers.length > 0 && (
+        <span class="badge" title={controllers.map(({ address, status }) => `${address}: ${status}`).join('\n')}>
+          guarding {controllers.length === 1 ? controllers[0]?.address : `${controllers.length} controllers`}
         </span>
       )}
       {role === 'read-only' && <span class="badge">read-only</span>}

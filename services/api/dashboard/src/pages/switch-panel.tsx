@@ -11,6 +11,7 @@ import { useScene } from '../scene.ts';
 import type { NeighbourView, SwitchDetail } from '../server/types.ts';
 import { useAnswer } from '../server/use-answer.ts';
 import { Abilities } from './abilities.tsx';
+import { Controllers } from './controllers.tsx';
 
 const MAX_ALERTS = 10;
 const FEATURES = { groups: 'groups', fastFailover: 'fast failover', liveness: 'port liveness', tls: 'TLS' };
@@ -88,6 +89,7 @@ export function SwitchPanel({ dpid }: { dpid: string }): JSX.Element {
     <Panel kind="Switch" title={names.switch(dpid)} id={dpid}>
       {place.at !== undefined && <p class="callout pending">The links are those of the past. The rest is as of now.</p>}
       {detail ? <Facts detail={detail} /> : <Failure of={failure} />}
+      {detail && <Controllers {...detail} />}
       {detail && <Abilities {...detail} />}
       <BlockedPorts blocks={blocks} />
       {blocks.length > 0 && <LockNote />}

@@ -1,0 +1,86 @@
+import type { FabricView, SwitchRecord } from '@linkvet/fabric';
+import { z } from 'zod';
+import { labelOf } from '../naming.ts';
+import { connectionsOf, isAway, type ControllerConnection, type ControllerView } from './controllers.ts';
+
+export const controllerProblemSchema = z
+  .object({
+    code: z.enum(['no-controller', 'node-away', 'no-discovery', 'no-other-controller']),
+    severity: z.enum(['failure', 'warning']).describe('failure: a switch has none of its guarded controllers'),
+    controller: z.string().nullable().describe('Its address. Null without --guard'),
+    message: z.string(),
+  })
+  .meta({ id: 'ControllerProblem' });
+
+export type ControllerProblem = z.infer<typeof controllerProblemSchema>;
+
+const MAX_SWITCHES_CITED = 3;
+
+const ADVICE: Partial<Record<ControllerConnection['status'], string>> = {
+  unreachable: 'Start it, or correct --guard',
+  'tls-failed': 'Check --guard-ca, --guard-cert and --guard-key',
+  'no-common-version': 'Enable OpenFlow 1.3 there, or run linkvet as a second controller, without --guard',
+  'not-a-controller': 'Correct --guard',
+};
+
+function cite(switches: readonly SwitchRecord[], fabric: FabricView): string {
+  const labels = switches.slice(0, MAX_SWITCHES_CITED).map(({ dpid }) => labelOf(fabric, dpid));
+  const more = switches.length - labels.length;
+  return `${labels.join(', ')}${more > 0 ? ` and ${more} more` : ''}`;
+}
+
+function absence(address: string, switches: readonly SwitchRecord[], fabric: FabricView): ControllerProblem[] {
+  const lost = switches.flatMap((record) => {
+    const connections = connectionsOf(record);
+    const own = connections.find((each) => each.address === address);
+    return own && isAway(own) ? [{ record, own, hasNone: connections.every(isAway) }] : [];
+  });
+  const without = lost.filter(({ hasNone }) => hasNone);
+  const worst = without.length > 0 ? without : lost;
+  if (!worst[0]) return [];
+  const { own, hasNone } = worst[0];
+  const records = worst.map(({ record }) => record);
+  const letGo = records.some(({ released }) => released) ? ', so the fail mode of the switch applies' : '';
+  const effect = hasNone
+    ? `No controller runs ${cite(records, fabric)}${letGo}`
+    : `Only other nodes are left for ${cite(records, fabric)}`;
+  return [
+    {
+      code: hasNone ? 'no-controller' : 'node-away',
+      severity: hasNone ? 'failure' : 'warning',
+      controller: address,
+      message: `Not connected: ${own.cause}. ${effect}. ${ADVICE[own.status]}`,
+    },
+  ];
+}
+
+/** A controller may leave out single switches, and a node of a cluster may leave discovery to another. */
+function silence({ address, switches: counts }: ControllerView, switches: readonly SwitchRecord[]): ControllerProblem[] {
+  const seen = switches.filter(({ guarded }) => guarded?.includes(address)).map(({ discoverySeen }) => discoverySeen);
+  if (counts.connected === 0 || seen.includes(true) || !seen.includes(false)) return [];
+  const message =
+    'No LLDP or BDDP frame has been seen from it. If it finds links with other frames, linkvet can only isolate the fake links that it finds itself';
+  return [{ code: 'no-discovery', severity: 'warning', controller: address, message }];
+}
+
+function unguarded(switches: readonly SwitchRecord[], fabric: FabricView): ControllerProblem[] {
+  const bare = switches.filter(({ guarded = [], hasOtherRules }) => guarded.length === 0 && hasOtherRules === false);
+  if (bare.length === 0) return [];
+  const message = `No other controller seems to run ${cite(bare, fabric)}, and linkvet forwards no traffic. Name your controller with --guard`;
+  return [{ code: 'no-other-controller', severity: 'warning', controller: null, message }];
+}
+
+/** What keeps switches from being run, or their controller from being protected. Failures come first. */
+export function controllerProblems(
+  controllers: readonly ControllerView[],
+  switches: readonly SwitchRecord[],
+  fabric: FabricView,
+): ControllerProblem[] {
+  const all = [
+    ...controllers.flatMap((each) => [...absence(each.address, switches, fabric), ...silence(each, switches)]),
+    ...unguarded(switches, fabric),
+  ];
+  return controllerProblemSchema.shape.severity.options.flatMap((severity) =>
+    all.filter((each) => each.severity === severity),
+  );
+}
