@@ -39,6 +39,8 @@ export class Arrivals {
   readonly investigating = new Set<LinkId>();
   /** When an authentic frame from any other port last arrived. */
   heardAt = -Infinity;
+  /** The same, fresh or not. */
+  intactAt = -Infinity;
   private readonly origins = new Map<string, Origin>();
   /** The origins that have no claim to be remembered, least recent first. */
   private readonly strangers = new Set<string>();

@@ -124,6 +124,7 @@ export class Intake {
     if ([port.ref, origin].some((end) => this.needs.fabric.inventory.isShared(end)))
       return this.takeShared(arrival, claims);
 
+    arrivals.intactAt = receivedAt;
     const spent = this.wasTakenAsRoutine(claims, port);
     const isFresh = !spent && isUnexpired(claims, seenAt);
     if (isFresh && this.takeFresh(arrival, claims)) return true;
@@ -175,7 +176,7 @@ export class Intake {
     return false;
   }
 
-  private publish({ port, packet, arrivals, seenAt }: Arrival, origin: Port | null, spent = false): true {
+  private publish({ port, packet, arrivals, receivedAt, seenAt }: Arrival, origin: Port | null, spent = false): true {
     const data: Data<'frame.seen'> = {
       entered: port.ref,
       frame: packet.data.toString('base64', 0, MAX_REPORTED_BYTES),
@@ -183,6 +184,7 @@ export class Intake {
       seenAt: Math.round(seenAt),
       origin,
       spent,
+      ...(!origin && receivedAt - arrivals.intactAt < REPEAT_MS && { amongIntact: true }),
     };
     if (port.reported.status === 'up') this.needs.report({ type: 'frame.seen', data });
     else if (origin) arrivals.early = data;
