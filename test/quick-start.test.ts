@@ -46,7 +46,10 @@ function stepsOf(page: string): Step[] {
 
 test.skipIf(lacksMininet)('the quick start works as it is printed', { timeout: 300_000 }, async () => {
   const steps = stepsOf(await readFile(`${ROOT}docs/quick-start.md`, 'utf8'));
-  expect(steps.findLast(({ shows }) => shows)).toMatchObject({ command: 'pingall', shows: expect.stringContaining(': 0% dropped') });
+  expect(steps.findLast(({ shows }) => shows)).toMatchObject({
+    command: 'pingall',
+    shows: expect.stringContaining(': 0% dropped'),
+  });
 
   const sandbox = await Sandbox.open();
   onTestFinished(() => sandbox.close());

@@ -119,6 +119,21 @@ describe.skipIf(lacksChromium)('the dashboard', () => {
     await shows(abilities, /refuses Packet-Outs.*cannot do its job.*cannot shut port 2.*Rule table 100/);
   });
 
+  it('names a controller that a switch has lost, until it is back', async () => {
+    const bench = await startBench();
+    const controller = '192.0.2.1:6633';
+    const change = (status: 'connected' | 'unreachable', cause: string | null) =>
+      bench.emit({ type: 'controller.changed', data: { dpid: dpid(1), controller, status, cause } });
+    await bench.emit(connected(1, { guarded: [controller] }));
+    await change('unreachable', MARKUP);
+    const page = await open(`${(await bench.serve()).url}/#token=${TOKENS.operator}&switch=${dpid(1)}`);
+    await shows(page.getByRole('note'), `Controller ${controller}. Not connected: ${MARKUP}. No controller runs s1`);
+    await shows(page.getByRole('region', { name: 'Controllers' }), `${controller} unreachable`);
+    await change('connected', null);
+    await page.getByRole('note').waitFor({ state: 'detached' });
+    await shows(page.getByRole('banner'), `guarding ${controller}`);
+  });
+
   it('says how a link came, and warns before it flaps the only path', async () => {
     const bench = await startBench();
     const id = link(1, 1, 2, 1);

@@ -164,14 +164,17 @@ describe('the chart', () => {
     });
   });
 
-  it('restarts only the api for a new policy', async () => {
-    const changed = (await render('--set', 'policy.strict=true')).filter(
-      (each) =>
-        each.kind === 'Deployment' &&
-        JSON.stringify(each) !== JSON.stringify(named(bundled, each.kind, each.metadata.name)),
-    );
-    expect(changed.map(componentOf)).toEqual(['api']);
-  });
+  it.each(['policy.strict=true', 'policy.monitor=true,policy.without-controller=keep,policy.rule-table=100'])(
+    'restarts only the api, and no edge, for %s',
+    async (policy) => {
+      const changed = (await render('--set', policy)).filter(
+        (each) =>
+          each.kind === 'Deployment' &&
+          JSON.stringify(each) !== JSON.stringify(named(bundled, each.kind, each.metadata.name)),
+      );
+      expect(changed.map(componentOf)).toEqual(['api']);
+    },
+  );
 
   it.each([
     ['services.latancy.replicas=2', 'latancy'],

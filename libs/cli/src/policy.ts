@@ -2,7 +2,23 @@ import type { Settings } from '@linkvet/config';
 import type { Policy } from '@linkvet/events';
 
 export const POLICY_KEYS = [
-'verifiers','strict','monitor','discovery','sweepIntervalMs','block','blockDurationMs','blockMaxDurationMs','floodRatePerSecond','latencyFloorUs','flapTimeoutMs','keyRotationMs','failover','foundInPlace','withoutController','ruleTables'] as const;
+  'verifiers',
+  'strict',
+  'monitor',
+  'discovery',
+  'sweepIntervalMs',
+  'block',
+  'blockDurationMs',
+  'blockMaxDurationMs',
+  'floodRatePerSecond',
+  'latencyFloorUs',
+  'flapTimeoutMs',
+  'keyRotationMs',
+  'failover',
+  'foundInPlace',
+  'withoutController',
+  'ruleTables',
+] as const;
 
 export function policyOf(settings: Pick<Settings, (typeof POLICY_KEYS)[number]>): Policy {
   return {

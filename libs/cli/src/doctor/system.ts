@@ -61,7 +61,9 @@ export async function checkSystem(client: Client, openflow = 'HOST:PORT'): Promi
     checkLinks(status),
     ...checkFoundInPlace(links, status),
     ...(diff ? [checkInventory(diff)] : []),
-    ...(switches.every(({ connected, released }) => !connected && !released) ? [warning('switches', howToConnect)] : []),
+    ...(switches.every(({ connected, released }) => !connected && !released)
+      ? [warning('switches', howToConnect)]
+      : []),
     ...switches.flatMap((view) => checkSwitch(view, status.policy)),
   ];
 }

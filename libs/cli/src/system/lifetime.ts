@@ -45,7 +45,10 @@ export class Started {
 }
 
 /** Aborts on any of these signals. From then on the process has a deadline. */
-export function stopSignal(log: Logger, names: readonly NodeJS.Signals[] = ['SIGTERM', 'SIGINT', 'SIGHUP']): AbortSignal {
+export function stopSignal(
+  log: Logger,
+  names: readonly NodeJS.Signals[] = ['SIGTERM', 'SIGINT', 'SIGHUP'],
+): AbortSignal {
   const controller = new AbortController();
   for (const name of names) process.on(name, () => controller.abort());
   controller.signal.addEventListener('abort', () => exitByDeadline(log));

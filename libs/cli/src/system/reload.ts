@@ -32,7 +32,8 @@ export function reloader({ started, load, api, log }: Options): () => Promise<vo
     const waiting = changed.filter((key) => !RELOADED.includes(key));
     if (api) {
       const next = { ...running, ...Object.fromEntries(applied.map((key) => [key, settings[key]])) };
-      const conflicts = findConflicts(next, new Map([...started.given, ...given]));
+      const sources = new Map([...started.given, ...[...given].filter(([key]) => RELOADED.includes(key))]);
+      const conflicts = findConflicts(next, sources);
       if (conflicts.length > 0) throw new InputError(conflicts);
       const nextPlan = next.inventory === undefined ? undefined : await readPlan(next.inventory, next);
       // An unchanged file must not undo what operators have imported or adopted since.

@@ -22,7 +22,10 @@ const statusSchema = z
     busConnected: z.boolean().describe('If not, the lists show the last that was known'),
     policy: policySchema,
     keyEpoch: z.int(),
-    controllers: z.array(controllerSchema).optional().describe('The guarded controllers of the switches that are there'),
+    controllers: z
+      .array(controllerSchema)
+      .optional()
+      .describe('The guarded controllers of the switches that are there'),
     controllerProblems: z.array(controllerProblemSchema).optional(),
     counts: z.object({
       links: z.record(z.enum(LINK_STATES), z.int()),

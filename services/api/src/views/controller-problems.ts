@@ -55,7 +55,10 @@ function absence(address: string, switches: readonly SwitchRecord[], fabric: Fab
 }
 
 /** A controller may leave out single switches, and a node of a cluster may leave discovery to another. */
-function silence({ address, switches: counts }: ControllerView, switches: readonly SwitchRecord[]): ControllerProblem[] {
+function silence(
+  { address, switches: counts }: ControllerView,
+  switches: readonly SwitchRecord[],
+): ControllerProblem[] {
   const seen = switches.filter(({ guarded }) => guarded?.includes(address)).map(({ discoverySeen }) => discoverySeen);
   if (counts.connected === 0 || seen.includes(true) || !seen.includes(false)) return [];
   const message =

@@ -10,7 +10,10 @@ export function FirstSteps(): JSX.Element {
           setting, by default <code>127.0.0.1:6653</code>.
         </p>
         <h3>Your controller</h3>
-        <p>linkvet forwards no traffic, so start it in front of your controller. On a live network, only monitor at first.</p>
+        <p>
+          linkvet forwards no traffic, so start it in front of your controller. On a live network, only monitor at
+          first.
+        </p>
         <pre>linkvet up --guard 127.0.0.1:6633 --monitor</pre>
         <h3>Open vSwitch</h3>
         <pre>
