@@ -26,11 +26,14 @@ eval "$4"`;
 const READY = { 'osken-manager': /instantiating app/, 'linkvet up': /linkvet is up/, 'sudo mn': /mininet> / };
 
 interface Step {
-  /** An `sh` block gets a terminal of its own. A `console` block has prompts, and shows how each output ends. */
+  /** An `sh` block gets a terminal of its own. A `console` block has prompts, and a line of each output. */
   at: 'terminal' | '$ ' | typeof PROMPT;
   command: string;
   shows?: string;
 }
+
+/** The width of a column depends on the other rows. */
+const linesOf = (text: string): string[] => text.replace(/ +/g, ' ').split('\n');
 
 function stepsOf(page: string): Step[] {
   const blocks = page.slice(page.indexOf('## Start the controller')).matchAll(/^```(\w+)\n(.*?)^```/gms);
@@ -39,7 +42,7 @@ function stepsOf(page: string): Step[] {
     return text.split(/^(?=\$ |mininet> )/m).map((exchange) => {
       const [line = '', ...output] = exchange.trimEnd().split('\n');
       const at = line.startsWith(PROMPT) ? PROMPT : '$ ';
-      return { at, command: line.slice(at.length), shows: output.at(-1) };
+      return { at, command: line.slice(at.length), shows: output.find((each) => each !== '...') };
     });
   });
 }
@@ -72,7 +75,7 @@ test.skipIf(lacksMininet)('the quick start works as it is printed', { timeout: 3
       await eventually(() => expect(latest.screen, command).toMatch(/Results: .*\n/));
       expect(latest.screen).toContain(shows);
     } else if (shows) {
-      await eventually(async () => expect(await sandbox.run(shell(command))).toContain(`\n${shows}`));
+      await eventually(async () => expect(linesOf(await sandbox.run(shell(command)))).toContain(linesOf(shows)[0]));
     } else {
       await sandbox.run(shell(command));
     }
