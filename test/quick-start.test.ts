@@ -61,7 +61,7 @@ test.skipIf(lacksMininet)('the quick start works as it is printed', { timeout: 3
   await startDaemons(sandbox);
   const shell = (command: string) => ['sh', '-c', SHELL, 'sh', ROOT, process.execPath, LINKVET, command];
 
-  let latest = { screen: '', type: (_line: string): unknown => undefined };
+  let latest: { screen: string; type(line: string): void } = { screen: '', type: () => undefined };
   for (const { at, command, shows } of steps) {
     if (at === 'terminal') {
       const { stdin, stdout, stderr } = sandbox.spawn(shell(command));

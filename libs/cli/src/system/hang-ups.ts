@@ -1,3 +1,14 @@
+import { closeSync } from 'node:fs';
+import { isatty } from 'node:tty';
+
+/** Node aborts at exit if it cannot restore the modes of a terminal that has hung up. It skips closed descriptors. */
+function closeLostTerminalsAtExit(): void {
+  const terminals = [0, 1, 2].filter((descriptor) => isatty(descriptor));
+  process.once('exit', () => {
+    for (const descriptor of terminals) if (!isatty(descriptor)) closeSync(descriptor);
+  });
+}
+
 /** Hears SIGHUP from the moment it is made, and keeps one that comes while nothing can act on it. */
 export class HangUps {
   private act: (() => Promise<void>) | undefined;
@@ -5,6 +16,7 @@ export class HangUps {
   private isActing = false;
 
   constructor() {
+    closeLostTerminalsAtExit();
     process.on('SIGHUP', () => {
       this.isPending = true;
       void this.drain();
