@@ -30,6 +30,8 @@ describe.skipIf(lacksOsKen)('os-ken behind the guard', () => {
   let metrics: string;
 
   const pings = () => eventually(async () => expect(await trial.lab.hosts.ping(left, right, { count: 3 })).toBe(3));
+  // That the controller was away at first is worth an alert, and accuses nobody.
+  const accusations = async () => (await trial.api.alerts()).filter(({ verifier }) => verifier !== 'controller');
   const withheld = async (cause: string) =>
     (await scrape(metrics))[`linkvet_guard_withheld_total{cause="${cause}"}`] ?? 0;
   // The switch with no link yet may be the last to connect, and would miss what os-ken is asked to do next.
@@ -50,7 +52,7 @@ describe.skipIf(lacksOsKen)('os-ken behind the guard', () => {
     await osKen.start();
     await knowsRealLinksOnly();
     await pings();
-    expect(await trial.api.alerts()).toEqual([]);
+    expect(await accusations()).toEqual([]);
   });
 
   test('becomes MASTER, and learns of a new cable without meeting a frame of linkvet', async () => {
@@ -77,7 +79,7 @@ describe.skipIf(lacksOsKen)('os-ken behind the guard', () => {
     await eventually(async () => expect((await osKen.ask()).discoveryFrames).toBeGreaterThan(discoveryFrames + 6));
     await pings();
     await trial.expectUnharmed();
-    expect(await trial.api.alerts()).toEqual([]);
+    expect(await accusations()).toEqual([]);
   });
 
   test('restarts, and learns every link again without a flap', async () => {
