@@ -2867,7 +2867,7 @@ spec:
 apiVersion: batch/v1
 kind: Job
 metadata:
-  name: linkvet-migrate-1b2275f7
+  name: linkvet-migrate-3091bf3f
   labels:
     app.kubernetes.io/name: linkvet
     app.kubernetes.io/instance: "linkvet"
