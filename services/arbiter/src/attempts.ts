@@ -134,9 +134,11 @@ export function recheckInService(linkCase: LinkCase, message: string, context: C
   const verdicts = linkCase.decision.verdicts.filter(
     (verdict) => isSatisfied(verdict) && (verdict.verifier === 'hmac' || verdict.verifier === 'port-flap'),
   );
-  const basis = listed ? 'inventory' : linkCase.decision.provenance === 'approved' ? 'operator' : 'checks';
+  const basis = listed ? 'inventory' : 'checks';
+  // The checks take the place of an approval.
+  const provenance = linkCase.decision.provenance === 'approved' ? 'returning' : linkCase.decision.provenance;
   const attempt = nextAttempt(context);
-  const change = { ...attempt, code: 'recheck', message, basis, required, verdicts } as const;
+  const change = { ...attempt, code: 'recheck', message, basis, provenance, required, verdicts } as const;
   return publish({ ...linkCase, rechecked: attempt.attempt }, change, null);
 }
 
