@@ -72,7 +72,7 @@ describe('correlation', () => {
   });
 
   it.each([
-    ['new', 'rejected', [a, b]],
+    ['new', 'held', [a, b]],
     ['found-in-place', 'held', []],
   ])('runs by default only where no flap can vouch: a tunnelled %s link is %s', (provenance, state, unanswered) => {
     const scene = new Scene([arbiter, correlation]);

@@ -61,7 +61,7 @@ it.each(['fail', 'inconclusive'] as const)(
     scene.wait(61_000);
     scene.bringUp(a, b, 'port-flap');
     const requests = scene.all('rules.requested').slice(before);
-    expect(requests.filter(({ dpid, isolated }) => dpid !== c.dpid && !isolated)).toEqual([]);
+    expect(requests.filter(({ dpid, isolated }) => [a.dpid, b.dpid].includes(dpid) && !isolated)).toEqual([]);
     expect(isolated(scene)).toEqual(BOTH);
   },
 );

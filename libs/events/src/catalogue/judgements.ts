@@ -64,15 +64,10 @@ export const judgements = {
     code,
     message: text,
   }),
-  'verdict.issued': entry(
-    VERIFIERS,
-    'One verifier judged one attempt at a link',
-    {
-      ...aboutAttempt,
-      ...verdictSchema.shape,
-    },
-    2,
-  ),
+  'verdict.issued': entry(VERIFIERS, 'One verifier judged one attempt at a link', {
+    ...aboutAttempt,
+    ...verdictSchema.shape,
+  }),
   'alert.raised': entry([...VERIFIERS, 'arbiter', 'enforcer'], 'Something that an operator should know', {
     verifier: text,
     dpid: dpidSchema,
