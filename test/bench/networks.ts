@@ -3,7 +3,7 @@ import type { Row } from './figures.ts';
 
 const LINKS = Number(process.env.LINKS ?? 100_000);
 const FIRST_SEED = Number(process.env.FIRST_SEED ?? 1);
-const LINKS_PER_NETWORK = 4_000;
+const LINKS_PER_NETWORK = 2_000;
 const GIVE_UP_MS = 120_000;
 const CASES_SHOWN = 10;
 const LISTS = ['harmed', 'fooled', 'unverified', 'unsighted'] as const;

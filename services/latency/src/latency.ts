@@ -115,6 +115,8 @@ function follow(state: Timing = UNTIMED, _event: unknown, context: Context): Ste
   if (!link || link.state === 'rejected') return { state: undefined };
   if (awaits(link, 'latency')) {
     if (state.attempt === link.attempt || !isPlausible(link)) return { state };
+    // A retry must not throw away what a busy edge is still working on.
+    if (state.inquiry?.purpose === 'verdict') return { state: { ...state, attempt: link.attempt } };
     const isAnotherLink = link.state === 'pending' && link.provenance === 'new' && !link.carrierKept;
     return inquire({ ...(isAnotherLink ? UNTIMED : state), attempt: link.attempt }, 'verdict', link, context);
   }

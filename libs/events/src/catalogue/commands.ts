@@ -44,7 +44,7 @@ export const commands = {
     reference: plannedRun.extend({ link: linkIdSchema }).nullable().describe('Another link, to time in turn'),
     alone: z.boolean().describe('Wait for a moment when linkvet loads the switches with nothing else'),
     readCounters: z.boolean(),
-    forVerdict: z.boolean().describe('Not worth running once the attempt has its verdict'),
+    forVerdict: z.boolean().describe('Not worth running once the link has its verdict'),
   }),
   'traffic.requested': entry(['port-flap'], 'Measure what a link carries', {
     ...aboutAttempt,

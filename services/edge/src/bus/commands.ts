@@ -37,12 +37,14 @@ interface Needs {
   log: Logger;
 }
 
+type Queue = Pick<Semaphore, 'take'>;
+
 interface Command<Type extends EventType> {
   /** The edge that holds this switch runs the command. */
   dpid(event: Event<Type>): string;
   run(event: Event<Type>, target: Target, done?: () => Promise<void>): Promise<void>;
   /** The queue that it waits in, if any. */
-  queue?(event: Event<Type>): Pick<Semaphore | Waves, 'take'>;
+  queue?(event: Event<Type>): Queue;
 }
 
 type Commands = { [Type in EventType]?: Command<Type> };
@@ -73,15 +75,16 @@ function commandTable({ directory: { endAt }, fabric, lulls, report }: Needs): C
     'timing.requested': {
       dpid: ofFirstEnd,
       async run(event, _target, done) {
-        const { link, attempt, alone, forVerdict } = event.data;
+        const { link, alone, forVerdict } = event.data;
         const record = fabric.links.get(link);
-        const isStale = forVerdict && (record?.attempt !== attempt || !awaits(record, 'latency'));
+        const isStale = forVerdict && !(record && awaits(record, 'latency'));
         if (isStale) return;
         const work = (): ReturnType<typeof runTiming> => runTiming(endAt, event.data, done);
         const [data, quiet] = await (alone ? lulls.inLull(work) : lulls.beside(work));
         report({ type: 'timing.observed', data: { ...data, quiet } }, event);
       },
-      queue: ({ data }) => (data.alone ? loneProbes : isLong(data) ? longProbes : probes),
+      queue: ({ data }) =>
+        data.alone ? loneProbes : isLong(data) ? longProbes : { take: (work) => probes.take(work, data.run.bounces) },
     },
     'traffic.requested': {
       dpid: ofFirstEnd,
