@@ -20,6 +20,8 @@ const CONGESTING_BYTES_PER_SECOND = 100_000;
 const UNDER_LOAD = { timesCable: 1.5, timesFence: 3 };
 const MAX_ROUNDS = 10;
 const MAX_FAILED_ROUNDS = 4;
+const MAX_LOSSY_ROUNDS = 2;
+const LOSSY = 'A switch loses too many Packet-Ins from this port, as under a rate limit';
 
 /** What the probes of one link have shown so far. */
 export interface Inquiry {
@@ -39,6 +41,8 @@ export interface Inquiry {
   lostPairs: number;
   /** Trains in a row that vanished while the switch returned every other frame. */
   uncarried: number;
+  /** Rounds in a row in which the switch lost most markers. */
+  lossyRounds?: number;
   counted?: { bytes: number; at: number; bytesPerSecond: number };
   failure: string | null;
 }
@@ -127,6 +131,7 @@ export function addRound(
     awaitsBaseline: fenceUs === undefined,
     cableUs: cableUs(before.cableUs, run, reference),
     lostPairs: countLostPairs(before.lostPairs, own, reference && read(reference, fabric), fenceUs ?? Infinity, fabric),
+    lossyRounds: 2 * known(run.controlUs).length < run.controlUs.length ? (before.lossyRounds ?? 0) + 1 : 0,
     uncarried: roundUs === null && wasReturning ? before.uncarried + run.trainsUs.length : 0,
     counted: first && { ...first, bytesPerSecond: Math.min((1000 * bytes) / Math.max(now - first.at, 1), 1e15) },
     failure: trouble,
@@ -169,6 +174,8 @@ export function weigh(
 ): Finding | undefined {
   const { bestUs: bounceUs, rounds, uncarried, failure } = inquiry;
   const outcome = 'inconclusive';
+  const isLossy = (inquiry.lossyRounds ?? 0) >= MAX_LOSSY_ROUNDS;
+  const unprobed = { outcome, code: 'cannot-probe', message: failure ?? LOSSY } as const;
   if (bounceUs === null) {
     if (uncarried >= UNCARRIED_TRAINS_TO_DOUBT) {
       const message =
@@ -176,10 +183,7 @@ export function weigh(
         `that cannot send a frame back out of its port, or a relay. If you know it: linkvet approve ${link.link}`;
       return { outcome, code: 'probe-not-carried', message, blame: endsOf(link.link), numbers: { trains: uncarried } };
     }
-    const isHopeless = rounds >= (failure ? MAX_FAILED_ROUNDS : MAX_ROUNDS);
-    return isHopeless
-      ? { outcome, code: 'cannot-probe', message: failure ?? 'The switch loses Packet-Ins' }
-      : undefined;
+    return isLossy || rounds >= (failure ? MAX_FAILED_ROUNDS : MAX_ROUNDS) ? unprobed : undefined;
   }
 
   // No fence lies below the floor, so a link that fast need not wait for one.
@@ -191,6 +195,7 @@ export function weigh(
   if (bounceUs <= limitUs) return { outcome: 'pass', code: 'within-fence', message: readings, numbers };
   if (looksSlow(inquiry))
     return now >= ripeAt(inquiry, link, fabric) ? slowness(inquiry, link, readings, numbers) : undefined;
+  if (isLossy) return unprobed;
   if (rounds < MAX_ROUNDS) return undefined;
   const message = `${readings}, but the switches are too busy or unsteady for that to mean anything yet`;
   return { outcome, code: 'noisy', message, numbers };
