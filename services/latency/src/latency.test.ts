@@ -144,6 +144,31 @@ describe('a link that is being checked', () => {
     expect(everVerified(wires, link)).toBe(false);
   });
 
+  it('passes under load only if it is about as fast as a cable is then', () => {
+    const wires = new Wires([200, 200, 200]);
+    wires.loadUs = 800;
+    const [real, relay] = [wires.plug(8, 200), wires.plug(9, 1_200)];
+    wires.run(5_000);
+    expect([wires.stateOf(real), everVerified(wires, relay)]).toEqual(['verified', false]);
+  });
+
+  it('is not timed afresh when its attempt is retried while the edge is behind', () => {
+    const wires = new Wires([200, 200, 200]);
+    const link = wires.plug(9, 200);
+    wires.wait(65_000);
+    expect(wires.all('timing.requested').filter((request) => request.link === link)).toHaveLength(1);
+    wires.run(100);
+    expect(wires.stateOf(link)).toBe('verified');
+  });
+
+  it('is soon held with the cause if its port loses most Packet-Ins', () => {
+    const wires = new Wires([200, 200, 200]);
+    wires.controlUs = null;
+    const link = wires.plug(9, 1_200);
+    wires.run(150);
+    expect(wires.verdictOn(link, 'latency')).toMatchObject({ code: 'cannot-probe', blame: [] });
+  });
+
   it.each([
     ['probe-not-carried', CONTROL_US],
     ['cannot-probe', null],
@@ -163,7 +188,6 @@ describe('the baseline', () => {
     expect(verified).toEqual([1, 4, 8]);
   });
 
-  // The first five figures set it, although other links are still being timed.
   it('is not raised by relays that are timed before the cables', () => {
     const wires = new Wires([2_000, 2_100, 2_200, 2_300, 2_400, 210, 220, 230]);
     wires.run(3_000);

@@ -160,6 +160,7 @@ export class Session {
   announceAgain(): void {
     this.announce();
     this.guard?.health.reportAgain();
+    this.survey.reportAgain();
     this.flows.reset();
     this.unanswered.reset();
     this.sweeps.searchAll();

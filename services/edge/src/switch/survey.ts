@@ -84,6 +84,12 @@ export class Survey {
     }
   }
 
+  /** For when the log may have missed it. */
+  reportAgain(): void {
+    this.reported = undefined;
+    this.update();
+  }
+
   /** Also for a change that needs no survey to be known. */
   update(change: Partial<Abilities> = {}): void {
     const { dpid, ports, channel, report } = this.needs;
