@@ -11,17 +11,14 @@ import { eventually } from '../harness/until.ts';
 import { startLinkvet, withLab } from './contestants.ts';
 import { rounded, type Row } from './figures.ts';
 
-/** One-way delay in ms, and how often it is tried. */
+/** One-way delay in ms, and how often it is tried. Those that may get in come last, since they join the baseline. */
 const CURVE = [
-  [0.1, 10],
-  [0.2, 10],
-  [0.3, 10],
-  [0.4, 10],
+  [10, 3],
+  [2, 3],
+  [1, 3],
   [0.5, 100],
-  [1, 10],
-  [2, 10],
-  [5, 10],
-  [10, 10],
+  [0.3, 5],
+  [0.1, 5],
 ] as const;
 const network = linear(8);
 const hosts = [network.hostOn(2), network.hostOn(7)] as const;

@@ -5,6 +5,8 @@ const LINKS = Number(process.env.LINKS ?? 100_000);
 const FIRST_SEED = Number(process.env.FIRST_SEED ?? 1);
 const LINKS_PER_NETWORK = 2_000;
 const GIVE_UP_MS = 120_000;
+/** Long enough for a last flap to be judged. The two counts do not need every retry to have ended. */
+const SETTLE_MS = 8_000;
 const CASES_SHOWN = 10;
 const LISTS = ['harmed', 'fooled', 'unverified', 'unsighted'] as const;
 
@@ -17,7 +19,7 @@ function formatHeld(results: readonly RunResult[]): string {
 
 async function runAndPrint(seed: number, links: number, onCalm: () => void): Promise<RunResult> {
   const startedAt = performance.now();
-  const result = await runSeed(seed, links, { giveUpMs: GIVE_UP_MS, onCalm });
+  const result = await runSeed(seed, links, { giveUpMs: GIVE_UP_MS, settleMs: SETTLE_MS, onCalm });
   const counts = LISTS.map((list) => `${result[list].length} ${list}`).join(', ');
   const seconds = Math.round((performance.now() - startedAt) / 1000);
   console.error(

@@ -17,6 +17,8 @@ export interface RunOptions {
   readonly sweepMs?: number;
   /** The bound on each wait. */
   readonly giveUpMs?: number;
+  /** A shorter one for the last real links, once every attacker has been judged. */
+  readonly settleMs?: number;
   /** Also require that the log replays without a difference. */
   readonly replay?: boolean;
   /** Called when the first wave of checks is over, and the run mostly waits. */
@@ -119,7 +121,8 @@ class Run {
       return isVerifiable ? state === 'verified' : state !== 'pending';
     };
     const unjudged = () => drawn.attackers.filter((attacker) => !this.isJudged(attacker));
-    await this.until(() => unjudged().length === 0 && drawn.links.every(isSettled));
+    await this.until(() => unjudged().length === 0);
+    await this.until(() => drawn.links.every(isSettled), this.options.settleMs);
   }
 
   ending(): Pick<RunResult, 'unverified' | 'verified' | 'held'> {
@@ -180,8 +183,8 @@ class Run {
   }
 
   /** Gives up in silence: the result shows what did not come about. */
-  private async until(holds: () => boolean): Promise<void> {
-    const deadline = performance.now() + (this.options.giveUpMs ?? 60_000);
+  private async until(holds: () => boolean, limitMs = this.options.giveUpMs ?? 60_000): Promise<void> {
+    const deadline = performance.now() + limitMs;
     for (await this.history.refresh(); !holds() && performance.now() < deadline; await this.history.refresh()) {
       await sleep(POLL_MS);
     }

@@ -1,6 +1,6 @@
 import { OWN_GROUPS } from '@linkvet/events';
 
-/** The last id of the range is that of the latency probes. */
+/** The last id of the range stays unused, so that no id changes between releases. */
 const ID_COUNT = OWN_GROUPS.last - OWN_GROUPS.first;
 
 /** By destination. The same on every switch, and never changed or given to another. */
