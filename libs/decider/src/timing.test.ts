@@ -41,8 +41,8 @@ describe('the bounds of a train', () => {
 
   it('close in as the train grows', () => {
     const controlUs = [3_000, 3_100, 3_200, 3_400];
-    expect([1, 40].map((count) => readRun(run(count, [3_000 + count * 500], controlUs)).trains)).toEqual([
-      [{ lowUs: 100, highUs: 900 }],
+    expect([2, 40].map((count) => readRun(run(count, [3_000 + count * 500], controlUs)).trains)).toEqual([
+      [{ lowUs: 300, highUs: 700 }],
       [{ lowUs: 490, highUs: 510 }],
     ]);
   });
@@ -58,4 +58,11 @@ describe('the bounds of a train', () => {
   it('are missing if it did not return', () => {
     expect(bestUs(readRun(run(4, [null], [3_000])))).toBeNull();
   });
+});
+
+it('hides no slow link behind markers that load has slowed alike', () => {
+  const [link, from] = ['0000000000000001:1-0000000000000002:1', { dpid: '0000000000000001', port: 1 }];
+  const controlUs = [140_000, 140_100, 140_200, 140_300];
+  const run = { link, from, bounces: 4, trainsUs: [12_000 + 4 * 32_000], controlUs, duplicated: false };
+  expect(bestUs(readRun(run, 150_000))).toBeGreaterThanOrEqual(32_000 - 2_000);
 });

@@ -4,6 +4,8 @@ import type { TimedRun } from '@linkvet/events';
 
 /** With fewer samples, nothing is taken off for the control channel. */
 const CALIBRATING_SAMPLES = 4;
+/** From each bounce. Load can make every sample slow and spare the train, and this is all that it can then hide. */
+const MOST_TAKEN_OFF_US = 2_000;
 
 /** The round trip of one train, its queueing included. */
 export interface Bounds {
@@ -25,7 +27,10 @@ export function readRun({ bounces, trainsUs, controlUs }: TimedRun, knownDelayUs
   const samples = controlUs.filter((us) => us !== null);
   const [least, most] = [Math.min(...samples), Math.max(...samples, 0)];
   // As far below the fastest sample as the slowest is above it.
-  const floorUs = samples.length < CALIBRATING_SAMPLES ? 0 : Math.max(Math.min(2 * least - most, knownDelayUs), 0);
+  const floorUs =
+    samples.length < CALIBRATING_SAMPLES
+      ? 0
+      : Math.max(Math.min(2 * least - most, knownDelayUs, bounces * MOST_TAKEN_OFF_US), 0);
   const ceilingUs = samples.length === 0 ? Infinity : most;
   const perBounce = (us: number): number => Math.round(Math.max(us, 0) / bounces);
   const trains = trainsUs.map((us) =>

@@ -1,4 +1,4 @@
-import type { Context, Decider, Step } from '@linkvet/decider';
+import { awaits, isPlausible, type Context, type Decider, type Step } from '@linkvet/decider';
 import type { Data, LinkId } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
 import { quantileSorted } from 'simple-statistics';
@@ -7,8 +7,8 @@ import { fenceAbove, hasMoved } from './fence.ts';
 const ENOUGH_LINKS = 7;
 const MAX_LINKS = 32;
 const REFERENCES = 4;
-/** A class with fewer links than enough waits this long for another. */
-const WAIT_FOR_MORE_MS = 1_000;
+/** A class with fewer links than enough waits for another, and longer while some have yet to be timed. */
+const WAIT_MS = { forAnother: 1_000, longest: 30_000 };
 
 type Figure = [link: LinkId, bounceUs: number];
 
@@ -17,6 +17,8 @@ interface Sample {
   figures: Figure[];
   /** The last baseline, which the fabric shows only a moment later. */
   set?: Data<'baseline.set'>;
+  /** When the last figure came, until there is a baseline. */
+  lastAt?: number;
   wakeAt?: number | null;
 }
 
@@ -71,7 +73,20 @@ function take(state: Sample | undefined, figure: Figure, context: Context): Step
     isWanted && (others.length < MAX_LINKS || spare) ? [...others.filter((other) => other !== spare), figure] : others;
   const next = { ...state, figures: kept.sort((a, b) => a[1] - b[1]) };
   const isEarly = !next.set && kept.length < ENOUGH_LINKS;
-  return isEarly ? { state: { ...next, wakeAt: cause.at + WAIT_FOR_MORE_MS } } : update(next, context);
+  return isEarly
+    ? { state: { ...next, lastAt: cause.at, wakeAt: cause.at + WAIT_MS.forAnother } }
+    : update(next, context);
+}
+
+/** The few that were timed first may be relays. */
+function wake(state: Sample, context: Context): Step<Sample> {
+  const { fabric, cause } = context;
+  const isTimed = (link: LinkId): boolean => state.figures.some(([timed]) => timed === link);
+  const isAnyLeft = fabric.links
+    .all()
+    .some((link) => awaits(link, 'latency') && isPlausible(link) && !isTimed(link.link));
+  const mayWait = isAnyLeft && cause.at < (state.lastAt ?? 0) + WAIT_MS.longest;
+  return mayWait ? { state: { ...state, wakeAt: cause.at + WAIT_MS.forAnother } } : update(state, context);
 }
 
 /** Says of each latency class how slow a link may be. It takes only figures that load cannot have raised. */
@@ -84,5 +99,5 @@ export const baseline: Decider<Sample> = {
       decide: (state, { data }, context) => take(state, [data.link, data.bounceUs], context),
     },
   },
-  wake: update,
+  wake,
 };

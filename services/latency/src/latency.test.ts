@@ -194,6 +194,16 @@ describe('the baseline', () => {
     expect([1, 2, 3, 4, 5].filter((number) => everVerified(wires, cable(number)))).toEqual([]);
   });
 
+  it('is not drawn from a relay alone while the edge has yet to time the cables', () => {
+    const wires = new Wires([]);
+    const relay = wires.plug(1, 32_000);
+    wires.run(400);
+    for (const number of [2, 3]) wires.plug(number, 200);
+    wires.wait(5_000);
+    wires.run(8_000);
+    expect([everVerified(wires, relay), wires.stateOf(cable(2))]).toEqual([false, 'verified']);
+  });
+
   it('is never raised by load', () => {
     const wires = new Wires([200, 200, 200]);
     wires.loadUs = 350;

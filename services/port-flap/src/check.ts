@@ -130,7 +130,7 @@ function flap(check: Check, link: LinkRecord, mayFlap: boolean, context: Context
     ...commandFor(link, cause, COMMAND_LIFETIME_MS),
     shut: other ? null : one,
     windowMs,
-    holdMs: holdMs(evidence),
+    holdMs: holdMs(evidence, link, fabric),
     announced: link.flapAsked,
   };
   return ask(check, 'flap', { type: 'flap.requested', data }, context, 4 * windowMs + data.holdMs);

@@ -1,12 +1,14 @@
 import type { Finding } from '@linkvet/decider';
 import { endsOf, otherEnd, type Data, type LinkId, type Port } from '@linkvet/events';
-import type { FabricView } from '@linkvet/fabric';
+import type { FabricView, LinkRecord } from '@linkvet/fabric';
 
 const RESTLESS_WITHIN_MS = 60_000;
 const MAX_FLAPS_TO_PASS = 5;
 /** Some media pass loss of carrier one way only, so each end gets its turn. */
 const IGNORED_FLAPS_TO_CONVICT = 2;
 const MIN_HOLD_MS = 120;
+const JUST_RISEN_MS = 10_000;
+const OUTLASTS_A_BOUNCE_MS = 1_000;
 const MAX_WAIT_MS = 10_000;
 
 /** What the flaps of one link have shown. It stands for as long as neither port loses carrier. */
@@ -60,8 +62,19 @@ export function restMs({ took }: Evidence): number {
   return took ? outlast(took.fallMs) : 0;
 }
 
-export function holdMs({ took }: Evidence): number {
-  return took ? Math.max(outlast(took.returnMs), MIN_HOLD_MS) : 0;
+/** Whether a port of a new link had just come up, as it does when a cable is plugged in. */
+function cameWithCarrier({ link, provenance, openedAt }: LinkRecord, { histories }: FabricView): boolean {
+  const hasJustRisen = (end: Port): boolean => {
+    const { unclaimedSince = -Infinity } = histories.of(end);
+    return unclaimedSince > Math.max(openedAt - JUST_RISEN_MS, histories.metAt(end.dpid) ?? Infinity);
+  };
+  return provenance === 'new' && endsOf(link).some(hasJustRisen);
+}
+
+/** Hosts that begin to relay often bounce their ports next, and that drop could fall on the first flap. */
+export function holdMs({ took }: Evidence, link: LinkRecord, fabric: FabricView): number {
+  const leastMs = cameWithCarrier(link, fabric) ? 0 : OUTLASTS_A_BOUNCE_MS;
+  return took ? Math.max(outlast(took.returnMs), MIN_HOLD_MS, leastMs) : leastMs;
 }
 
 /** Only a flap that is known to have taken its port down counts. */

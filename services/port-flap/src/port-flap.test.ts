@@ -74,7 +74,7 @@ describe('port-flap', () => {
   });
 
   it.each([
-    [0, [0]],
+    [0, [1_000]],
     [1, [0, 120]],
     [3, [0, 120, 120, 120]],
     [8, [0, 120, 120, 120, 120]],
@@ -86,6 +86,15 @@ describe('port-flap', () => {
     while (scene.stateOf(link) === 'pending') answer(scene, PROMPT);
     expect(scene.all('flap.requested').map(({ holdMs }) => holdMs)).toEqual(holdsMs);
     expect(scene.stateOf(link)).toBe('verified');
+  });
+
+  it('spares a cable that was just plugged in the long hold', () => {
+    const scene = start();
+    scene.setPort(b, 'no-carrier');
+    scene.wait(61_000);
+    scene.setPort(b, 'up');
+    scene.bringUp(a, b, 'port-flap');
+    expect(scene.all('flap.requested').map(({ holdMs }) => holdMs)).toEqual([0]);
   });
 
   it.each([10, 70, 130, 400, 3_000])('rejects hosts that keep dropping their carrier for %i ms', (darkMs) => {
