@@ -25,15 +25,17 @@ test.skipIf(lacksOsKen)('linkvet and os-ken share switches, and neither disturbs
   await lab.connect([osKen.address, trial.linkvet.openflow]);
   await trial.expectUnharmed();
 
-  // The learning switch gets a copy of every bounce of every probe. The ping queues behind those.
+  // The learning switch gets every marker and the end of every probe. The ping queues behind those.
   await eventually(async () => expect(await lab.hosts.ping(hosts[0], hosts[2], { count: 3 })).toBe(3));
   await capture.stop();
   const isFromHost = (frame: Buffer) =>
     hosts.some(({ mac }) => mac.replaceAll(':', '') === frame.toString('hex', 6, 12));
   expect(capture.frames.filter(isFromHost)).not.toEqual([]);
-  expect(capture.frames.filter((frame) => !isLldp(frame) && !isFromHost(frame)).length).toBe(0);
-  // All copies have one address.
-  expect((await osKen.ask()).sources).toHaveLength(3);
+  // Hosts get the test frames of their own port. None that crossed a link may have been flooded to them.
+  const isTestFrame = (frame: Buffer) => frame.readUInt16BE(12) === 0x88b5;
+  const sources = new Set(capture.frames.filter(isTestFrame).map((frame) => frame.toString('hex', 6, 12)));
+  const discoverers = capture.frames.filter(isLldp).map((frame) => frame.toString('hex', 6, 12));
+  expect([...sources].filter((source) => !discoverers.includes(source))).toEqual([]);
   await osKen.shows({ links: lab.links(), everLinked: lab.links(), errors: [] });
   expect(await trial.api.alerts()).toEqual([]);
 });

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { encodeEthernet, formatMac, NEAREST_BRIDGE } from '@linkvet/lldp';
+import { encodeEthernet, formatMac } from '@linkvet/lldp';
 import { COUNTER_UNAVAILABLE, output, packetOut, Port } from '@linkvet/openflow';
 import type { Channel } from '../wire/channel.ts';
 import { OperationFailed } from '../wire/failure.ts';
@@ -67,11 +67,11 @@ export function countsOf(port: SwitchPort, { counts }: Reading): Counts {
   return own;
 }
 
-/** No bridge passes it on. */
+/** Addressed to its source, so that no learning switch floods it. */
 function testFrame(port: SwitchPort): Buffer {
   const source = formatMac(port.address);
   const frame = encodeEthernet({
-    destination: NEAREST_BRIDGE,
+    destination: source,
     source,
     tags: [],
     etherType: ETH_TYPE_TEST,
