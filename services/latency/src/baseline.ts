@@ -22,6 +22,10 @@ interface Sample {
   wakeAt?: number | null;
 }
 
+function hasFigure({ figures }: Sample, link: LinkId): boolean {
+  return figures.some(([timed]) => timed === link);
+}
+
 function isTrusted([link]: Figure, { links }: FabricView): boolean {
   const state = links.get(link)?.state;
   return state === 'verified' || state === 'down';
@@ -58,7 +62,7 @@ function update(state: Sample, { key, fabric }: Context): Step<Sample> {
   const figures = trusted.length >= ENOUGH_LINKS ? trusted : state.figures;
   if (figures.length === 0) return { state };
   const [before, set] = [state.set, draw(key, figures, fabric)];
-  const hasReferences = before?.references.every((link) => state.figures.some(([other]) => other === link));
+  const hasReferences = before?.references.every((link) => hasFigure(state, link));
   if (before && hasReferences && !hasMoved(before.fenceUs, set.fenceUs)) return { state };
   return { state: { ...state, set, wakeAt: null }, events: [{ type: 'baseline.set', data: set }] };
 }
@@ -66,11 +70,11 @@ function update(state: Sample, { key, fabric }: Context): Step<Sample> {
 function take(state: Sample | undefined, figure: Figure, context: Context): Step<Sample> {
   const { fabric, cause } = context;
   const others = (state?.figures ?? []).filter((other) => other[0] !== figure[0] && mayCount(other, fabric));
-  const isWanted = mayCount(figure, fabric) && (others.length < MAX_LINKS || isTrusted(figure, fabric));
-  // A full sample gives up a link that is not trusted, if it has one.
-  const spare = others.length < MAX_LINKS ? undefined : others.findLast((other) => !isTrusted(other, fabric));
-  const kept =
-    isWanted && (others.length < MAX_LINKS || spare) ? [...others.filter((other) => other !== spare), figure] : others;
+  const isFull = others.length >= MAX_LINKS;
+  // A full sample takes only a trusted link, in place of one that is not.
+  const spare = isFull && isTrusted(figure, fabric) ? others.findLast((other) => !isTrusted(other, fabric)) : undefined;
+  const isTaken = mayCount(figure, fabric) && (!isFull || spare !== undefined);
+  const kept = isTaken ? [...others.filter((other) => other !== spare), figure] : others;
   const next = { ...state, figures: kept.sort((a, b) => a[1] - b[1]) };
   const isEarly = !next.set && kept.length < ENOUGH_LINKS;
   return isEarly
@@ -81,10 +85,9 @@ function take(state: Sample | undefined, figure: Figure, context: Context): Step
 /** The few that were timed first may be relays. */
 function wake(state: Sample, context: Context): Step<Sample> {
   const { fabric, cause } = context;
-  const isTimed = (link: LinkId): boolean => state.figures.some(([timed]) => timed === link);
   const isAnyLeft = fabric.links
     .all()
-    .some((link) => awaits(link, 'latency') && isPlausible(link) && !isTimed(link.link));
+    .some((link) => awaits(link, 'latency') && isPlausible(link) && !hasFigure(state, link.link));
   const mayWait = isAnyLeft && cause.at < (state.lastAt ?? 0) + WAIT_MS.longest;
   return mayWait ? { state: { ...state, wakeAt: cause.at + WAIT_MS.forAnother } } : update(state, context);
 }
