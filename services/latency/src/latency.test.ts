@@ -30,6 +30,18 @@ describe('a link that is being checked', () => {
     expect(wires.all('alert.raised')).toMatchObject(Array(2).fill({ code: 'too-slow', offence: null }));
   });
 
+  it.each([
+    [200, 'verified', [4, 16]],
+    [500, 'verified', [4, 16, 64]],
+  ])('of %i us gets no more bounces for one late marker than it needs to be %s', (us, state, bounces) => {
+    const wires = new Wires([200, 200, 200, 200]);
+    wires.hiccupUs = 50_000;
+    const link = wires.plug(9, us);
+    wires.run(900);
+    const requests = wires.all('timing.requested').filter((each) => each.link === link);
+    expect([wires.stateOf(link), requests.map(({ run }) => run.bounces)]).toEqual([state, bounces]);
+  });
+
   it('comes up alone, however slow', () => {
     expect(states(new Wires([30_000]))).toEqual(['verified']);
   });

@@ -13,6 +13,8 @@ export class Wires extends Scene {
   /** Added to each round trip of every link. */
   loadUs = 0;
   controlUs: number | null = CONTROL_US;
+  /** Added to the first train and the first marker of each round. */
+  hiccupUs = 0;
   trafficBytesPerSecond = 0;
   private answered = 0;
 
@@ -62,12 +64,14 @@ export class Wires extends Scene {
 
   private time(link: string, bounces: number, trains: number): TimedRun {
     const us = this.bounceUs.get(link) ?? null;
+    const repeat = (count: number, each: number | null) =>
+      Array.from({ length: count }, (_, index) => (each === null ? null : each + (index === 0 ? this.hiccupUs : 0)));
     return {
       link,
       from: endsOf(link)[0],
       bounces,
-      trainsUs: Array(trains).fill(us === null ? null : CONTROL_US + bounces * (us + this.loadUs)),
-      controlUs: Array(trains + 1).fill(this.controlUs),
+      trainsUs: repeat(trains, us === null ? null : CONTROL_US + bounces * (us + this.loadUs)),
+      controlUs: repeat(trains + 1, this.controlUs),
       duplicated: false,
     };
   }

@@ -5,6 +5,8 @@ import { latencyClassOf } from './fence.ts';
 import { looksSlow, ripeAt, type Inquiry } from './inquiry.ts';
 
 const LEAST_BOUNCES = 4;
+/** Each bounce takes two rules. One late marker must not ask for them all, on a switch that is busy already. */
+const GROWTH_PER_ROUND = 4;
 /** Four samples calibrate the control channel. */
 const TRAINS = 4;
 /** More than this, timed together, slow the switches so much that a first look without a baseline is wasted. */
@@ -17,12 +19,19 @@ export type RoundPlan = Omit<Data<'timing.requested'>, 'attempt' | 'ticket' | 'e
 type Run = RoundPlan['run'];
 
 /** As many bounces as bring the control channel's error down to half of `scaleUs`, if the switches can count them. */
-function runOver(link: LinkId, { last }: Inquiry, scaleUs: number, roundTripUs: number, fabric: FabricView): Run {
+function runOver(
+  link: LinkId,
+  { last, rounds }: Inquiry,
+  scaleUs: number,
+  roundTripUs: number,
+  fabric: FabricView,
+): Run {
   const rewrite = abilitiesAt(link, fabric).every((abilities) => abilities?.actions.setField !== false);
   // Equipment that duplicates frames doubles a train at each hop.
   const needed = last && !last.duplicated ? Math.ceil((2 * last.uncertaintyUs) / scaleUs) : 0;
-  const most = Math.floor(LONGEST_TRAIN_US / Math.max(roundTripUs, 1));
-  const bounces = Math.max(Math.min(Math.max(needed, LEAST_BOUNCES), most, MAX_BOUNCES), 1);
+  const inTime = Math.floor(LONGEST_TRAIN_US / Math.max(roundTripUs, 1));
+  const most = Math.min(inTime, LEAST_BOUNCES * GROWTH_PER_ROUND ** rounds, MAX_BOUNCES);
+  const bounces = Math.max(Math.min(Math.max(needed, LEAST_BOUNCES), most), 1);
   return { bounces: rewrite ? bounces : 1, rewrite };
 }
 
