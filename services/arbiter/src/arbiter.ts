@@ -103,13 +103,16 @@ function succeedIncumbent(linkCase: LinkCase, event: { data: { link: LinkId } },
 }
 
 /** Not while a retry is under way, which has the news already. */
-function isWaiting({ decision: { state, required, verdicts } }: LinkCase): boolean {
-  return state === 'held' && weigh(required, verdicts).state === 'held';
+function retryIfWaiting(linkCase: LinkCase, _event: unknown, context: Context): Step<LinkCase> {
+  const { state, required, verdicts } = linkCase.decision;
+  const isWaiting = state === 'held' && weigh(required, verdicts).state === 'held';
+  return isWaiting ? retry(linkCase, context) : { state: linkCase };
 }
 
-const retryIfWaiting = ifIntact((linkCase, _event: unknown, context) =>
-  isWaiting(linkCase) ? retry(linkCase, context) : { state: linkCase },
-);
+/** The earlier holds were not the link's doing, so they must not put off its later tries. */
+function retryAfresh(linkCase: LinkCase, event: unknown, context: Context): Step<LinkCase> {
+  return retryIfWaiting({ ...linkCase, holds: 0 }, event, context);
+}
 
 function describeSilence({ from, cause }: Data<'link.silent'>): string {
   return `Frames from ${portKey(from)} no longer arrive. ${cause ?? 'A strand or an optic may have failed, or spanning tree holds a port'}`;
@@ -155,22 +158,15 @@ export const arbiter: Decider<LinkCase> = {
 
     'abilities.learned': {
       keys: linksOnSwitch,
-      decide: ifIntact((linkCase, _event, context) => {
+      decide: ifIntact((linkCase, event, context) => {
         const hasChanged = linkCase.abilities !== abilitiesFor(context.key, context.fabric);
-        return hasChanged && isWaiting(linkCase) ? retry({ ...linkCase, holds: 0 }, context) : { state: linkCase };
+        return hasChanged ? retryAfresh(linkCase, event, context) : { state: linkCase };
       }),
     },
-    // Holds for want of an answer say nothing about the link, so they must not put off its next try.
-    'command.expired': {
-      keys: ({ data }) => (data.link ? [data.link] : []),
-      decide: ifIntact((before, _event, context) => {
-        const linkCase = { ...before, holds: 0 };
-        return isWaiting(linkCase) ? retry(linkCase, context) : { state: linkCase };
-      }),
-    },
-    'timing.shifted': { keys: byLink, decide: retryIfWaiting },
+    'command.expired': { keys: ({ data }) => (data.link ? [data.link] : []), decide: ifIntact(retryAfresh) },
+    'timing.shifted': { keys: byLink, decide: ifIntact(retryIfWaiting) },
     // The frame that showed a repair may be among them.
-    'events.shed': { keys: everyLink, decide: retryIfWaiting },
+    'events.shed': { keys: everyLink, decide: ifIntact(retryIfWaiting) },
 
     'policy.set': {
       keys: everyLink,
