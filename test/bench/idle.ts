@@ -16,12 +16,12 @@ const DAY_MS = 86_400_000;
 const MASTER_SECRET = 'the-master-secret-of-the-idle-benchmark';
 const CPU_MS = { warmUp: 40_000, window: 90_000 };
 /**
- * Figures that were taken in the rush of a cold start come down over some ten rounds of timing, once. The window then
- * holds three surveys of each switch, which are the edge's slowest round but for timing links again.
+ * Figures that were taken in the rush of a cold start come down over some rounds of timing, once. The window then
+ * holds about four surveys of each switch, which are the edge's slowest round but for timing links again.
  */
-const LOG_MS = { warmUp: 300_000, window: 180_000 };
-/** So that the window holds nine rounds of that. */
-const RETIME_INTERVAL_MS = 20_000;
+const LOG_MS = { warmUp: 300_000, window: 240_000 };
+/** So that the window holds six rounds of that. Links are timed one at a time, so a round cannot be much shorter. */
+const RETIME_INTERVAL_MS = 40_000;
 const TARGET_KILOBYTES = 5;
 
 function idleCpu(): Promise<Row> {

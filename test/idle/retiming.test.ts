@@ -68,13 +68,21 @@ describe('a trusted link', () => {
     expect(wires.last('link.decided')).toMatchObject({ link: cable(1), state: 'held', code: 'too-slow' });
   });
 
+  it('raises no event while its fence would move by less than a fifth', async () => {
+    const wires = new Watched();
+    for (const us of [170, 240, 130, 280, 90]) {
+      wires.bounceUs.set(cable(1), us);
+      expect(await wires.lookAfter(HOUR_MS, 25)).toEqual([]);
+    }
+  });
+
   it('has its figure lowered at once, and raised only after a day', async () => {
     const wires = new Watched();
-    wires.bounceUs.set(cable(1), 100).set(cable(2), 500);
+    wires.bounceUs.set(cable(1), 50).set(cable(2), 500);
     await wires.lookAfter(HOUR_MS, 23);
-    expect([1, 2].map(wires.figureUs)).toEqual([100, 200]);
+    expect([1, 2].map(wires.figureUs)).toEqual([50, 200]);
     await wires.lookAfter(HOUR_MS, 3);
-    expect([1, 2].map(wires.figureUs)).toEqual([100, 500]);
+    expect([1, 2].map(wires.figureUs)).toEqual([50, 500]);
     expect(wires.all('timing.shifted')).toHaveLength(2);
   });
 });

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BusClock } from '@linkvet/bus';
 import { addRound, nextRoundAt, openInquiry, planRound, weighInquiry, type Inquiry } from '@linkvet/decider';
-import { awaits, fenceAbove, hasMoved, LASTING_MS, latencyClassOf, verdictOf, type Finding } from '@linkvet/decider';
+import { awaits, fenceAbove, LASTING_MS, latencyClassOf, verdictOf, type Finding } from '@linkvet/decider';
 import { DEFAULT_RETIME_INTERVAL_MS, endsOf, runsUnder, type LinkId } from '@linkvet/events';
 import type { FabricView, LinkRecord } from '@linkvet/fabric';
 import type { Report } from '../switch/reporting.ts';
@@ -11,8 +11,8 @@ import type { Probes } from './probes.ts';
 const HELD_INTERVAL_MS = 600_000;
 /** The links are gone through this many times in an interval. */
 const SCANS = 100;
-/** A fence that follows every small rise would be lowered again the next day. */
-const NOTABLE_RISE = 1.25;
+/** Round trips wander. A fence that followed every small change, down at once and up after a day, would fill the log. */
+const NOTABLE_RATIO = 1.25;
 
 interface Needs {
   /** The switches that this edge holds. */
@@ -46,6 +46,10 @@ function fenceOf(link: LinkRecord, fabric: FabricView): number {
       ? (verdictOf(link, 'latency')?.numbers.fenceUs ?? ofClass)
       : figure && fenceAbove(figure.bounceUs, fabric.policy);
   return own === undefined ? Number.MAX_SAFE_INTEGER : Math.max(own, ofClass ?? 0);
+}
+
+function isNotablySlower(oneUs: number, otherUs: number, { policy }: FabricView): boolean {
+  return fenceAbove(oneUs, policy) > NOTABLE_RATIO * fenceAbove(otherUs, policy);
 }
 
 /**
@@ -134,8 +138,7 @@ export class Retiming {
     const { fabric } = this.needs;
     const figure = fabric.latencies.of(link);
     if (figure?.latencyClass !== latencyClassOf(link, fabric) || (settled && !figure.settled)) return true;
-    const [beforeUs, nowUs] = [fenceAbove(figure.bounceUs, fabric.policy), fenceAbove(bounceUs, fabric.policy)];
-    return nowUs < beforeUs && hasMoved(beforeUs, nowUs);
+    return isNotablySlower(figure.bounceUs, bounceUs, fabric);
   }
 
   private lastingRise(link: LinkId, latest: NonNullable<Watch['best']>): Watch['best'] {
@@ -144,8 +147,7 @@ export class Retiming {
     if (!watch || !figure) return undefined;
     const { since, bounceUs } = watch.best ?? latest;
     const best = { since, bounceUs: Math.min(bounceUs, latest.bounceUs) };
-    const hasRisen =
-      fenceAbove(best.bounceUs, fabric.policy) > NOTABLE_RISE * fenceAbove(figure.bounceUs, fabric.policy);
+    const hasRisen = isNotablySlower(best.bounceUs, figure.bounceUs, fabric);
     const hasLasted = clock.now() - since > LASTING_MS;
     watch.best = hasRisen && !hasLasted ? best : undefined;
     return hasRisen && hasLasted ? best : undefined;

@@ -20,6 +20,11 @@ const QUICK_COUNTERS_MS = 200;
 /** A switch is busiest when it has just connected, so the first survey is soon repeated. So is one that found a fault. */
 const REPEAT_MS = { soon: 4_000, usual: 60_000 };
 
+/** Switches that connected together would otherwise be surveyed together, and each would time the others' markers. */
+function about(ms: number): number {
+  return ms * (0.5 + Math.random());
+}
+
 interface Needs {
   dpid: string;
   tableId: number;
@@ -61,6 +66,8 @@ export class Survey {
   };
   private dueAt = 0;
   private markersLost = 0;
+  /** Between the fastest and the slowest marker of the last survey. */
+  private spreadUs: number | null = null;
 
   constructor(needs: Needs, rules: RuleAbilities) {
     this.needs = needs;
@@ -79,7 +86,7 @@ export class Survey {
       const { table, packetIn, counters } = this.abilities ?? {};
       const isSound =
         !isFirst && table !== null && (packetIn === 'whole' || packetIn === 'unknown') && counters !== 'still';
-      this.dueAt = performance.now() + (isSound ? REPEAT_MS.usual : REPEAT_MS.soon);
+      this.dueAt = performance.now() + (isSound ? about(REPEAT_MS.usual) : REPEAT_MS.soon);
       this.markersLost = markers.lost;
     }
   }
@@ -139,12 +146,16 @@ export class Survey {
     while (!noMarker && results.length < MARKERS && !hasGivenUp()) results.push(await markers.send());
     const returned = results.filter((each) => each !== undefined);
     const times = returned.map(({ tookUs }) => tookUs);
+    const spreadUs = times.length > 0 ? Math.max(...times) - Math.min(...times) : null;
+    // One late marker is a hiccup. Jitter shows in two surveys running.
+    const jitterUs = spreadUs === null ? null : Math.min(spreadUs, this.spreadUs ?? Infinity);
+    this.spreadUs = spreadUs;
     const condition = returned.find((each) => each.condition !== 'whole')?.condition ?? returned[0]?.condition;
     return {
       packetOut: noPacketOut && noMarker ? 'refused' : 'accepted',
       packetIn: noMarker ? 'unknown' : (condition ?? 'lost'),
       delayUs: times.length > 0 ? Math.min(...times) : null,
-      jitterUs: times.length > 0 ? Math.max(...times) - Math.min(...times) : null,
+      jitterUs,
       loss: results.length > 0 ? 1 - returned.length / results.length : 0,
       portMod: port ? (noPortMod ? 'refused' : 'accepted') : (this.abilities?.portMod ?? 'unknown'),
     };
