@@ -1,5 +1,8 @@
+import { execFile } from 'node:child_process';
 import { accessSync, constants } from 'node:fs';
 import { delimiter, isAbsolute, join } from 'node:path';
+import { promisify } from 'node:util';
+import type { Account } from './supervisor.ts';
 
 // Debian puts nats-server in /usr/sbin, which is not on an ordinary user's PATH.
 export const SYSTEM_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
@@ -13,6 +16,11 @@ export function findProgram(name: string, path = searchPath()): string | undefin
     .split(delimiter)
     .map((folder) => join(folder, name))
     .find(isExecutable);
+}
+
+/** Fails if `account` cannot run the program. */
+export async function versionOf(program: string, account: Account | undefined): Promise<string> {
+  return (await promisify(execFile)(program, ['--version'], { ...account, cwd: '/', env: {} })).stdout;
 }
 
 function isExecutable(path: string): boolean {
