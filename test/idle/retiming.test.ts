@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { seededRandom } from '@linkvet/lab';
 import { Retiming } from '../../services/edge/src/measure/retiming.ts';
 import { cable, Wires } from '../../services/latency/src/wires.fixture.ts';
 
@@ -17,8 +18,8 @@ class Watched extends Wires {
     report: ({ type, data }) => this.emit(type, data),
   });
 
-  constructor() {
-    super([200, 200, 200, 200]);
+  constructor(bounceUs = 200) {
+    super(Array(4).fill(bounceUs));
     this.retiming.startDue(this.now);
   }
 
@@ -74,6 +75,19 @@ describe('a trusted link', () => {
       wires.bounceUs.set(cable(1), us);
       expect(await wires.lookAfter(HOUR_MS, 25)).toEqual([]);
     }
+  });
+
+  it('raises fewer than two pairs of events a day on switches whose speed varies twofold by the hour', async () => {
+    const [wires, random, days] = [new Watched(6_000), seededRandom(1), 4];
+    for (let hours = 0; hours < 24 * days; hours++) {
+      const slowness = 1 + random();
+      for (const link of wires.bounceUs.keys())
+        wires.bounceUs.set(link, Math.round(2_400 * slowness * (1 + random() / 4)));
+      await wires.lookAfter(30 * MINUTE_MS, 2);
+    }
+    const perLinkAndDay = wires.all('timing.shifted').length / wires.bounceUs.size / days;
+    expect(perLinkAndDay).toBeGreaterThan(0);
+    expect(perLinkAndDay).toBeLessThan(2);
   });
 
   it('has its figure lowered at once, and raised only after a day', async () => {

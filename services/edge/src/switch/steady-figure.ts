@@ -16,7 +16,8 @@ export class SteadyFigure<Value> {
   private readonly scale: Scale<Value>;
   private shown: { value: Value; since: number } | undefined;
   private confirmedAt = 0;
-  private returns = 0;
+  /** How often it has had to move to the cautious side. */
+  private spells = 0;
 
   constructor(scale: Scale<Value>) {
     this.scale = scale;
@@ -31,14 +32,19 @@ export class SteadyFigure<Value> {
     }
     if (this.scale.isCautious(shown.value, value)) {
       // After a calm day, it is a new matter.
-      if (now - shown.since > PATIENCE_MS.longest) this.returns = 0;
+      this.spells = now - shown.since > PATIENCE_MS.longest ? 1 : this.spells + 1;
     } else {
-      const patienceMs = this.returns === 0 ? 0 : backoffMs(PATIENCE_MS.first, 2 * this.returns, PATIENCE_MS.longest);
+      const patienceMs = this.spells < 2 ? 0 : backoffMs(PATIENCE_MS.first, 2 * (this.spells - 1), PATIENCE_MS.longest);
       if (now - this.confirmedAt < patienceMs) return shown.value;
-      this.returns++;
     }
     this.confirmedAt = now;
     this.shown = { value, since: now };
     return value;
+  }
+
+  /** For a report that is made anyway. It can carry a small move to the cautious side, which saves a later one. */
+  inPassing(value: Value): Value {
+    if (this.shown && this.scale.isCautious(this.shown.value, value)) this.shown.value = value;
+    return this.shown ? this.shown.value : value;
   }
 }

@@ -105,8 +105,8 @@ export class Survey {
     this.abilities = { ...this.abilities, ...change, ports: limited.filter(({ limits }) => limits.length > 0) };
     const steady = this.steadied(this.abilities, performance.now());
     if (isDeepStrictEqual(this.reported, steady)) return;
-    this.reported = steady;
-    report({ type: 'abilities.learned', data: { dpid, ...steady } });
+    this.reported = { ...steady, delayUs: this.figures.delayUs.inPassing(this.abilities.delayUs) };
+    report({ type: 'abilities.learned', data: { dpid, ...this.reported } });
   }
 
   private steadied(abilities: Abilities, now: number): Abilities {
