@@ -10,21 +10,19 @@ import { sum } from 'simple-statistics';
 import { allDeciders } from '../../libs/cli/src/deciders.ts';
 import { startLinkvet, withLab } from './contestants.ts';
 import { rounded, type Row } from './figures.ts';
+import { newLows } from './new-lows.ts';
 import { cpuSeconds, memoryMegabytes } from './processes.ts';
 
 const DAY_MS = 86_400_000;
 const MASTER_SECRET = 'the-master-secret-of-the-idle-benchmark';
 const CPU_MS = { warmUp: 40_000, window: 90_000 };
-/**
- * Figures that were taken in the rush of a cold start come down over some rounds of timing, once. The window then
- * holds about four surveys of each switch, which are the edge's slowest round but for timing links again.
- */
-const LOG_MS = { warmUp: 300_000, window: 240_000 };
-/** So that the window holds six rounds of that. Links are timed one at a time, so a round cannot be much shorter. */
+/** The window holds about six surveys of each switch, which are the edge's slowest round but for timing links again. */
+const LOG_MS = { warmUp: 120_000, window: 360_000 };
+/** So that the window holds nine rounds of that. Links are timed one at a time, so a round cannot be much shorter. */
 const RETIME_INTERVAL_MS = 40_000;
 const TARGET_KILOBYTES = 5;
 
-function idleCpu(): Promise<Row> {
+export function idleCpu(): Promise<Row> {
   return withLab(tree(7, 2), startLinkvet, async (lab, contestant) => {
     await lab.connect(contestant.openflow);
     await contestant.agreesWith(lab, 100);
@@ -83,7 +81,7 @@ async function readLog(data: string): Promise<{ log: Event[]; diskBytes: number 
 }
 
 /** With an LLDP agent on every eighth host, and traffic on four links. */
-function logGrowth(): Promise<Row> {
+export function logGrowth(): Promise<Row> {
   const network = tree(7, 2);
   const start = () =>
     startLinkvet(['--retime-interval', `${RETIME_INTERVAL_MS}ms`], { LINKVET_MASTER_SECRET: MASTER_SECRET });
@@ -101,24 +99,28 @@ function logGrowth(): Promise<Row> {
     const characters = (events: Event[]): number => sum(events.map((event) => JSON.stringify(event).length));
     const kilobytes = (events: Event[]): number => (characters(events) * diskBytes) / characters(log) / 1000;
     const inWindow = log.filter(({ at }) => at >= since && at < since + LOG_MS.window);
-    const ofRetiming = new Set(inWindow.flatMap(({ type, trace }) => (type === 'timing.shifted' ? trace : [])));
-    const retimed = inWindow.filter(({ trace }) => ofRetiming.has(trace));
-    const inWindowKilobytes =
-      kilobytes(inWindow) - kilobytes(retimed) * (1 - RETIME_INTERVAL_MS / DEFAULT_RETIME_INTERVAL_MS);
+    const lows = newLows(log);
+    const daily = (events: Event[]): number => {
+      const ofRetiming = new Set(events.flatMap(({ type, trace }) => (type === 'timing.shifted' ? trace : [])));
+      const retimed = events.filter(({ trace }) => ofRetiming.has(trace));
+      const atDefaultRate =
+        kilobytes(events) - kilobytes(retimed) * (1 - RETIME_INTERVAL_MS / DEFAULT_RETIME_INTERVAL_MS);
+      return (atDefaultRate * DAY_MS) / LOG_MS.window;
+    };
+    const recurring = inWindow.filter((event) => !lows.has(event));
     const ofTimers = kilobytes(dayOfTimers(log));
-    const perLink = ((inWindowKilobytes * DAY_MS) / LOG_MS.window + ofTimers) / lab.links().length;
-    const types = [...new Set(inWindow.map(({ type }) => type))].join(', ') || 'none';
-    const once = kilobytes(log.filter(({ at }) => at < since)) / lab.links().length;
+    const links = lab.links().length;
+    const perLink = (daily(recurring) + kilobytes(inWindow.filter((event) => lows.has(event))) + ofTimers) / links;
+    const types = [...new Set(recurring.map(({ type }) => type))].join(', ') || 'none';
+    const once = kilobytes(log.filter(({ at }) => at < since)) / links;
     return {
       measure: 'Log growth when idle',
       figure: `${rounded(perLink)} kB per link per day, after ${rounded(once)} kB per link to verify and settle`,
-      reference: `timers: ${rounded(ofTimers)} kB a day in all; ${inWindow.length} events in the window (${types})`,
+      reference:
+        `timers: ${rounded(ofTimers)} kB a day in all; ${recurring.length} events that can recur (${types}); ` +
+        `${inWindow.length - recurring.length} for new lows, which if scaled too would give ${rounded((daily(inWindow) + ofTimers) / links)} kB`,
       target: `${TARGET_KILOBYTES} kB`,
       met: perLink < TARGET_KILOBYTES,
     };
   });
-}
-
-export async function idling(): Promise<Row[]> {
-  return [await logGrowth(), await idleCpu()];
 }

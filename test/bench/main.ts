@@ -6,12 +6,12 @@ import { coldTree, flooding, plugging } from './discovery.ts';
 import { simulatedFaults } from './faults.ts';
 import { LINKS, RUNS, yardstickMs, type Row } from './figures.ts';
 import { guarding } from './guard.ts';
-import { idling } from './idle.ts';
+import { idleCpu, logGrowth } from './idle.ts';
 import { drawnNetworks } from './networks.ts';
 import { replicating } from './replicas.ts';
 import { hugeFabric, largeFabric } from './scale.ts';
 
-const BENCHMARKS: Record<string, () => Promise<Row[]>> = {
+const BENCHMARKS: Record<string, () => Promise<Row | Row[]>> = {
   plug: plugging,
   tree: coldTree,
   flood: flooding,
@@ -24,7 +24,8 @@ const BENCHMARKS: Record<string, () => Promise<Row[]>> = {
   guard: guarding,
   audit: auditing,
   replicas: replicating,
-  idle: idling,
+  idle: logGrowth,
+  'idle-cpu': idleCpu,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
@@ -38,7 +39,7 @@ if (!isSized || !names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
 const rows: Row[] = [];
 for (const name of names) {
   console.error(`running ${name}; the yardstick takes ${yardstickMs()} ms`);
-  const found = await BENCHMARKS[name]!();
+  const found = [await BENCHMARKS[name]!()].flat();
   for (const { measure, figure, reference } of found)
     console.error(`  ${measure}: ${figure}${reference ? `, against ${reference}` : ''}`);
   rows.push(...found);
