@@ -190,9 +190,11 @@ describe.skipIf(lacksOpenVswitch)('the guard, to a controller', () => {
         );
       await eventually(() => expect(framesAt(entered)).toHaveLength(2 * ways.length));
     }
-    // More than would be a flood.
-    for (let frame = 1; frame <= 150; frame++) await sendOut(network.toward(1, 2), frameOf('again'));
-    await eventually(() => expect(framesAt(fromFirst)).toHaveLength(12 + 150));
+    // More than would be a flood. The gate accounts for 16 copies of a frame in flight, so each batch must arrive first.
+    for (let sent = 15; sent <= 150; sent += 15) {
+      await sendOut(network.toward(1, 2), ...Array<Buffer>(15).fill(frameOf('again')));
+      await eventually(() => expect(framesAt(fromFirst)).toHaveLength(12 + sent));
+    }
     expect(countOf('frame.seen') + countOf('frames.counted')).toBe(eventsBefore);
   });
 
