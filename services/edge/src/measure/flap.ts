@@ -53,7 +53,8 @@ async function shutAndWatch(endAt: Ends, command: Command, shut: Port, observed:
     const holdMs = Math.max(command.data.holdMs, lateMs > Math.max(PROMPT_MS, 3 * answerMs) ? 2 * lateMs : 0);
     if (holdMs > 0) await sleep(holdMs * (0.5 + 0.5 * Math.random()));
     observed.farStayedDown = await far.hasStayedDark();
-    return true;
+    // On a cable too the far end comes back, if someone brings this one up.
+    return observed.farStayedDown || (await near.isDark());
   } finally {
     await near.restore(cause);
   }

@@ -39,8 +39,8 @@ interface Flapping {
   /** Ends the reservation if whoever runs the flap goes away. */
   lease?: NodeJS.Timeout;
   restoreTimer?: NodeJS.Timeout;
-  /** The port's count of changes when it was seen to lose carrier. */
-  changesWhenDark?: number;
+  /** The port's counts when it was seen to be shut, or to lose carrier. */
+  whenDark?: Pick<SwitchPort, 'changes' | 'shutdowns'>;
   shutByControllerAt: number;
   shuts: number;
 }
@@ -102,13 +102,15 @@ export class Carrier {
     const isShut = await ports.until(port, () => port.status === 'shut' || port.status === 'gone', timeoutMs);
     if (port.status === 'gone') throw new OperationFailed(`Port ${port.key} went away during the flap`);
     if (!isShut) ports.noteCannotShut(port);
+    this.noteDark(port);
     return isShut;
   }
 
   /** Whether a shut port has also taken its link down. Some only stop forwarding, which the far end cannot see. */
   async isDark(port: SwitchPort): Promise<boolean> {
     await this.needs.ports.refresh();
-    if (port.status !== 'shut') throw new OperationFailed(`Port ${port.key} was brought up during the flap`);
+    if (port.status !== 'shut' || port.changes !== this.flaps.at(port).whenDark?.changes)
+      throw new OperationFailed(`Port ${port.key} was brought up during the flap`);
     if (!(port.desc.state & PortState.LINK_DOWN)) this.needs.ports.noteCannotShut(port);
     return !port.cannotShut;
   }
@@ -168,12 +170,18 @@ export class Carrier {
     await this.needs.ports.until(port, hasFallen, timeoutMs);
     if (port.status === 'shut' || port.status === 'gone')
       throw new OperationFailed(`Port ${port.key} went away during the flap`);
-    this.flaps.at(port).changesWhenDark = port.changes;
+    this.noteDark(port);
     return port.status === 'no-carrier';
   }
 
   hasStayedDark(port: SwitchPort): boolean {
-    return port.status === 'no-carrier' && port.changes === this.flaps.at(port).changesWhenDark;
+    const { changes, shutdowns } = this.flaps.at(port).whenDark ?? {};
+    if (port.shutdowns !== shutdowns) throw new OperationFailed(`Someone else shut port ${port.key} during the flap`);
+    return port.status === 'no-carrier' && port.changes === changes;
+  }
+
+  private noteDark(port: SwitchPort): void {
+    this.flaps.at(port).whenDark = { changes: port.changes, shutdowns: port.shutdowns };
   }
 
   /** The intent is on disk and on the bus first, so that no crash leaves a port shut with no one knowing why. */

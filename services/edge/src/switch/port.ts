@@ -32,6 +32,8 @@ export class SwitchPort {
   reported: PortReport;
   /** Counts changes of status, so that a procedure can tell that one happened meanwhile. */
   changes = 0;
+  /** Counts those that shut it, whoever did. */
+  shutdowns = 0;
   packetIns = 0;
   blockedUntil = 0;
   /** It is on a link that is kept from the guarded controller, and carries nothing. */
@@ -75,6 +77,7 @@ export class SwitchPort {
     if (status === this.status) return;
     this.status = status;
     this.changes++;
+    if (status === 'shut') this.shutdowns++;
     this.changed.raise();
   }
 
