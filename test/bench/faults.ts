@@ -56,6 +56,7 @@ export async function simulatedFaults(): Promise<Row[]> {
   ];
   const healMs = results.map((each) => each.healMs);
   const [median, most, worst] = [0.5, 0.99, 1].map((share) => `${(quantile(healMs, share) / 1000).toFixed(1)} s`);
+  const slowest = results[healMs.indexOf(Math.max(...healMs))];
   return [
     {
       measure: 'Simulated faults: seeds that fail',
@@ -65,7 +66,7 @@ export async function simulatedFaults(): Promise<Row[]> {
     },
     {
       measure: 'Simulated faults: time to heal',
-      figure: `${median}; 99 in 100 within ${most}; at worst ${worst}`,
+      figure: `${median}; 99 in 100 within ${most}; at worst ${worst}, under seed ${slowest?.seed}`,
     },
   ];
 }
