@@ -2,7 +2,6 @@ import { execFile } from 'node:child_process';
 import { accessSync, constants } from 'node:fs';
 import { delimiter, isAbsolute, join } from 'node:path';
 import { promisify } from 'node:util';
-import type { Account } from './supervisor.ts';
 
 // Debian puts nats-server in /usr/sbin, which is not on an ordinary user's PATH.
 export const SYSTEM_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
@@ -19,7 +18,7 @@ export function findProgram(name: string, path = searchPath()): string | undefin
 }
 
 /** Fails if `account` cannot run the program. */
-export async function versionOf(program: string, account: Account | undefined): Promise<string> {
+export async function versionOf(program: string, account: { uid: number; gid: number } | undefined): Promise<string> {
   return (await promisify(execFile)(program, ['--version'], { ...account, cwd: '/', env: {} })).stdout;
 }
 
