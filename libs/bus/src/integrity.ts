@@ -5,10 +5,8 @@ import type { Connection } from './connection.ts';
 import { readHeaders, type Witness } from './headers.ts';
 import { pause, persist } from './retry.ts';
 import { StreamLost } from './stream-lost.ts';
-import { EVENT_STREAM, findStream, identityOf, subjects } from './streams.ts';
+import { EVENT_STREAM, findStream, identityOf, MISSING_FOR_MS, subjects } from './streams.ts';
 
-/** A server that has just started, or a cluster that is electing, says for a moment that it has no such stream. */
-const MISSING_FOR_MS = 2_000;
 const POLL_MS = 20;
 
 /** Whether the stream still has all that this process has read from it, or been told that it took. */
@@ -16,6 +14,7 @@ export class Integrity {
   private readonly losing = new AbortController();
   private newest: Witness | undefined;
   private highestHead = 0;
+  /** Since when every answer has been that there is no stream. */
   private missingSince: number | undefined;
   private disconnects = 0;
   private clearedAfter = 0;
@@ -27,7 +26,11 @@ export class Integrity {
     private readonly closing: AbortSignal,
   ) {
     setMaxListeners(0, this.lost);
-    const unlisten = connection.onChange((isConnected) => (isConnected ? void this.clear() : this.disconnects++));
+    const unlisten = connection.onChange((isConnected) => {
+      this.missingSince = undefined;
+      if (isConnected) void this.clear();
+      else this.disconnects++;
+    });
     closing.addEventListener('abort', unlisten);
   }
 
@@ -96,7 +99,10 @@ export class Integrity {
 
   private async find(): Promise<StreamInfo> {
     this.lost.throwIfAborted();
-    const stream = await findStream(this.connection.admin, EVENT_STREAM);
+    const stream = await findStream(this.connection.admin, EVENT_STREAM).catch((error: unknown) => {
+      this.missingSince = undefined;
+      throw error;
+    });
     this.missingSince = stream ? undefined : (this.missingSince ?? performance.now());
     if (stream && identityOf(stream).id === this.streamId) return stream;
     if (stream) throw this.lose('The event stream was replaced');

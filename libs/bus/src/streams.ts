@@ -17,6 +17,9 @@ export const subjects = {
   inbox: (service: string): string => `linkvet.inbox.${service}`,
 };
 
+/** A server that is starting or stopping, or a cluster that is electing, says for a moment that it has no such stream. */
+export const MISSING_FOR_MS = 2_000;
+
 const INSUFFICIENT_STORAGE = 10_047;
 const SMALLEST_STREAM_BYTES = 2 ** 20;
 

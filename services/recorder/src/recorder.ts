@@ -1,4 +1,4 @@
-import { inspectStreams, pause, StreamLost, type Bus, type Connection, type StreamLimits } from '@linkvet/bus';
+import { pause, StreamLost, type Bus, type Connection, type StreamLimits } from '@linkvet/bus';
 import type { AnyDecider } from '@linkvet/decider';
 import { brokenBy, trimBus, type Place, type Running } from '@linkvet/runtime';
 import { DatabaseFailure, keyNamedIn, NewerSchema, Overtaken, postgresStorage, Sealer } from '@linkvet/store';
@@ -12,7 +12,7 @@ import { Progress } from './progress.ts';
 import { adoptBus, rebuildBus, type Rebuilding } from './rebuild.ts';
 import { restartLog } from './restart.ts';
 import { keepPruned, type Retention } from './retention.ts';
-import { StreamKeeper } from './stream-keeper.ts';
+import { inspectTwice, StreamKeeper } from './stream-keeper.ts';
 import { transcribe } from './transcribe.ts';
 
 const STOP_WITHIN_MS = 3_000;
@@ -157,7 +157,7 @@ class Recorder implements RunningRecorder {
     signal.throwIfAborted();
     this.ready = false;
     this.streams.drop();
-    const cause = damage ?? (await inspectStreams(connection.admin));
+    const cause = damage ?? (await inspectTwice(connection, signal));
     if (typeof cause !== 'string') return pause(RETRY_MS, signal);
     if (!deciders) throw new StreamLost(cause);
     await rebuildBus(rebuilding, cause, this.streams.now);
@@ -204,7 +204,7 @@ class Recorder implements RunningRecorder {
   /** Resolves when a service has reported damage, and all that the stream still holds is in the log. */
   private async watch(bus: Bus, signal: AbortSignal): Promise<string> {
     for (let backlogEnd = Infinity; ;) {
-      const stream = await inspectStreams(bus.admin).catch(() => undefined);
+      const stream = await inspectTwice(bus.connection, signal).catch(() => undefined);
       signal.throwIfAborted();
       if (typeof stream === 'string') {
         this.streams.setChecked(false);
