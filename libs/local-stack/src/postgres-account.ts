@@ -3,8 +3,7 @@ import { lchown, lstat, readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { InputError } from '@linkvet/text';
-import { searchPath } from './programs.ts';
-import type { Account } from './supervisor.ts';
+import { searchPath, type Account } from './programs.ts';
 
 /** Postgres refuses to run as root, so root lends it another account. Undefined for any other user. */
 export async function postgresAccount(folder: string): Promise<Account | undefined> {

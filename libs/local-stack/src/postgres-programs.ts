@@ -1,7 +1,6 @@
 import { delimiter, join } from 'node:path';
 import { packagedPrograms } from './postgres-package.ts';
-import { findProgram, searchPath, versionOf } from './programs.ts';
-import type { Account } from './supervisor.ts';
+import { findProgram, searchPath, versionOf, type Account } from './programs.ts';
 
 /** No other major version opens the data folders that exist. */
 const MAJOR = 17;

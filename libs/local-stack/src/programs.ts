@@ -6,6 +6,11 @@ import { promisify } from 'node:util';
 // Debian puts nats-server in /usr/sbin, which is not on an ordinary user's PATH.
 export const SYSTEM_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
 
+export interface Account {
+  readonly uid: number;
+  readonly gid: number;
+}
+
 export function searchPath(): string {
   return [...(process.env.PATH ?? '').split(delimiter).filter(isAbsolute), SYSTEM_PATH].join(delimiter);
 }
@@ -18,7 +23,7 @@ export function findProgram(name: string, path = searchPath()): string | undefin
 }
 
 /** Fails if `account` cannot run the program. */
-export async function versionOf(program: string, account: { uid: number; gid: number } | undefined): Promise<string> {
+export async function versionOf(program: string, account: Account | undefined): Promise<string> {
   return (await promisify(execFile)(program, ['--version'], { ...account, cwd: '/', env: {} })).stdout;
 }
 

@@ -3,13 +3,8 @@ import { closeSync, openSync } from 'node:fs';
 import { basename } from 'node:path';
 import { FileLock } from './file-lock.ts';
 import { codeOf } from './files.ts';
-import { searchPath } from './programs.ts';
+import { searchPath, type Account } from './programs.ts';
 import type { ServerFiles } from './server-files.ts';
-
-export interface Account {
-  readonly uid: number;
-  readonly gid: number;
-}
 
 export interface Program {
   readonly path: string;
