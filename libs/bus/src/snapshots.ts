@@ -1,5 +1,7 @@
+import { buffer } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
-import { gunzip, gzip } from 'node:zlib';
+import { createGzip, gunzip } from 'node:zlib';
 import type { JetStreamClient, JetStreamManager } from '@nats-io/jetstream';
 import { readHeaders, writeHeaders, type Headers } from './headers.ts';
 import type { Integrity } from './integrity.ts';
@@ -42,9 +44,10 @@ export class Snapshots {
     this.streams = streams;
   }
 
-  async save(name: SnapshotName, json: string, stream = this.integrity?.streamId): Promise<void> {
+  /** Other work goes on between the pieces of `json`, and its whole text is never held. */
+  async save(name: SnapshotName, json: string | Iterable<string>, stream = this.integrity?.streamId): Promise<void> {
     const headers = writeHeaders({ stream, needs: this.integrity?.witness });
-    const bytes = await promisify(gzip)(json, { level: 1 });
+    const bytes = await pipeline(typeof json === 'string' ? [json] : json, createGzip({ level: 1 }), buffer);
     const chunks = Math.ceil(bytes.length / CHUNK_BYTES);
     for (let chunk = 0; chunk < chunks; chunk++) {
       const part = bytes.subarray(chunk * CHUNK_BYTES, (chunk + 1) * CHUNK_BYTES);

@@ -230,13 +230,13 @@ export class Fabric implements FabricView {
     folds[event.type]?.(this.kept, event);
   }
 
-  /** Shares objects with the live fabric: serialise it before the next event. */
+  /** Later events do not change it, so it can be written out while they come. */
   snapshot(): FabricSnapshot {
     return {
       policy: this.hasPolicy ? this.policy : null,
       epochs: this.epochs,
       shutPorts: [...this.shutPorts],
-      switches: this.switches.all(),
+      switches: this.switches.snapshot(),
       links: this.links.snapshot(),
       inventory: this.inventory.snapshot(),
       latencies: this.latencies.snapshot(),

@@ -192,7 +192,7 @@ export class Links {
 
   snapshot(): LinksSnapshot {
     const holders = [...this.holders].flatMap(([key, links]) => links.map((link): [string, LinkId] => [key, link]));
-    return { records: this.all(), holders, changedAt: this.lastChangeAt };
+    return { records: this.all().map((record) => ({ ...record })), holders, changedAt: this.lastChangeAt };
   }
 
   private keptOf<Decision extends Data<'link.decided'>>(decision: Decision): Decision | undefined {

@@ -181,6 +181,10 @@ export class Switches {
     if (record) this.index(Object.assign(record, change));
   }
 
+  snapshot(): SwitchRecord[] {
+    return this.all().map((record) => ({ ...record, ports: { ...record.ports } }));
+  }
+
   private index({ dpid, connected, abilities, rules }: SwitchRecord): void {
     if (connected && abilities?.packetIn === 'spoiled') this.spoiling.add(dpid);
     else this.spoiling.delete(dpid);

@@ -1,5 +1,6 @@
 import { isWhole, type Bus, type LaneMarks, type SavedSnapshot } from '@linkvet/bus';
 import type { FabricSnapshot } from '@linkvet/fabric';
+import { jsonPieces } from '@linkvet/text';
 
 export const FABRIC_OWNER = 'fabric';
 export const SNAPSHOT_FORMAT = 2;
@@ -23,8 +24,8 @@ export function checkFormat({ format }: { format: number }): void {
   if (format > SNAPSHOT_FORMAT) throw new Error(`a snapshot has format ${format}, from a later linkvet: upgrade`);
 }
 
-export function serialiseFabric(fabric: FabricSnapshot, { at, lanes }: Omit<Place, 'sequence'>): string {
-  return JSON.stringify({ format: SNAPSHOT_FORMAT, fabric, lanes, at } satisfies SavedFabric);
+export function serialiseFabric(fabric: FabricSnapshot, { at, lanes }: Omit<Place, 'sequence'>): Iterable<string> {
+  return jsonPieces({ format: SNAPSHOT_FORMAT, fabric, lanes, at } satisfies SavedFabric);
 }
 
 /** The newest fabric at or before `sequence`; failing that, the start of the stream; failing that, the oldest. */

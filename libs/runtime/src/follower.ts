@@ -118,6 +118,11 @@ export class Follower {
   }
 
   serialise(): string {
+    return [...this.serialiseInPieces()].join('');
+  }
+
+  /** The fabric as it is now, however much later the pieces are taken. */
+  serialiseInPieces(): Iterable<string> {
     return serialiseFabric(this.fabric.snapshot(), this.place);
   }
 

@@ -1,6 +1,7 @@
 import type { Bus, SavedSnapshot } from '@linkvet/bus';
 import { partitionOf, RULES_VERSION, type SavedState } from '@linkvet/decider';
 import type { DecidingService, Unsent } from '@linkvet/events';
+import { jsonPieces } from '@linkvet/text';
 import { checkFormat, SNAPSHOT_FORMAT } from './fabric-snapshots.ts';
 
 export interface UnsentOutput {
@@ -33,9 +34,9 @@ export function newestFor(saved: SavedSnapshot[], service: string, partition: nu
   return saved.find((each) => each.owner === service && each.complete && each.partitionBits & (1 << partition));
 }
 
-export function serialiseStates(states: SavedState[], unsent?: UnsentOutput[]): string {
+export function serialiseStates(states: SavedState[], unsent?: UnsentOutput[]): Iterable<string> {
   const saved: SavedPartitions = { format: SNAPSHOT_FORMAT, rulesVersion: RULES_VERSION, states, unsent };
-  return JSON.stringify(saved);
+  return jsonPieces(saved);
 }
 
 /**

@@ -11,8 +11,8 @@ import { recover, type Recovery } from './recovery.ts';
 import { Timers } from './timers.ts';
 
 const SNAPSHOT_INTERVAL_MS = 30_000;
-/** A snapshot takes time in proportion to the fabric, so on a large one they come less often. */
-const SNAPSHOT_TIME_SHARE = 1 / 100;
+/** A snapshot takes time in proportion to the fabric, so on a large one they come less often: about 1% of the time. */
+const SNAPSHOT_MS_PER_LINK = 5;
 /** The stream is trimmed only up to a snapshot, so it must not be able to fill between two. */
 const SNAPSHOT_STREAM_SHARE = 1 / 8;
 const HANDOVER_MS = 2_000;
@@ -135,13 +135,13 @@ export class PartitionWorker {
     this.unsavedBytes = 0;
     if (sequence <= this.savedSequence || this.partitions.length === 0 || !this.bus.isConnected) return;
     const startedAt = performance.now();
-    const snapshots: [owner: string, json: string][] = [];
+    const snapshots: [owner: string, json: Iterable<string>][] = [];
     // One writer is enough for the fabric, which is the same everywhere.
     if (this.services.includes('arbiter') && this.partitions.includes(0))
-      snapshots.push([FABRIC_OWNER, this.follower.serialise()]);
+      snapshots.push([FABRIC_OWNER, this.follower.serialiseInPieces()]);
     for (const service of this.services) snapshots.push([service, serialiseStates(this.engine.save(service))]);
     this.savedSequence = sequence;
-    this.nextSnapshotAt = startedAt + (performance.now() - startedAt) / SNAPSHOT_TIME_SHARE;
+    this.nextSnapshotAt = startedAt + SNAPSHOT_MS_PER_LINK * this.follower.fabric.links.size;
     try {
       // A snapshot must not run ahead of its outputs, or a crash would lose them.
       await this.flushed();

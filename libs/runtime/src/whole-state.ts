@@ -25,13 +25,13 @@ export async function saveWholeState(
   const name = { sequence: 0, partitionBits: partitionBits(ALL_PARTITIONS) };
   for (const owner of DECIDING_SERVICES) {
     const own = new Set(deciders.flatMap((decider) => (decider.service === owner ? decider.name : [])));
-    const json = serialiseStates(
+    const pieces = serialiseStates(
       states.filter(({ decider }) => own.has(decider)),
       unsent.filter(({ event }) => event.source === owner),
     );
-    await save({ ...name, owner }, json);
+    await save({ ...name, owner }, [...pieces].join(''));
   }
-  await save({ ...name, owner: FABRIC_OWNER }, serialiseFabric(fabric, { at, lanes: [] }));
+  await save({ ...name, owner: FABRIC_OWNER }, [...serialiseFabric(fabric, { at, lanes: [] })].join(''));
 }
 
 /** The state at the earliest place where the bus can give it for all services. Publishes nothing. */

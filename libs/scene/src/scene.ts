@@ -53,7 +53,7 @@ const failed = (_decider: unknown, _event: unknown, error: unknown) => {
 /**
  * Deciders over a log in memory, with a clock that the test moves. Every event passes validation, and every step
  * is also taken by a twin restored from a snapshot, and by replicas that see only what their deciders say they read.
- * All must decide the same.
+ * All must decide the same. No event may change a snapshot that was taken before it.
  */
 export class Scene {
   readonly fabric = new Fabric();
@@ -87,7 +87,10 @@ export class Scene {
       const parsed = parseEvent(JSON.stringify({ ...unsent, at: this.now }));
       if (!parsed.ok) throw new Error(parsed.problem);
       this.log.push(parsed.event);
+      const earlier = this.fabric.snapshot();
+      const earlierText = JSON.stringify(earlier);
       this.fabric.apply(parsed.event);
+      expect(JSON.stringify(earlier)).toBe(earlierText);
       const twin = new Engine(this.deciders, new Fabric(copy(this.fabric.snapshot())), { failed });
       twin.restore(copy(DECIDING_SERVICES.flatMap((service) => this.engine.save(service))));
       const outputs = this.engine.step(parsed.event);

@@ -5,8 +5,8 @@ import { messageOf, type Logger } from '@linkvet/telemetry';
 import type { StateFolder } from './state-folder.ts';
 
 const FILE = 'decisions';
-/** Saving holds up the loop that takes the timestamps, so it waits this many times as long as it last took. */
-const REST = { factor: 200, leastMs: 1_000, longestMs: 30_000 };
+/** Saving takes time in proportion to the fabric, so on a large one it waits longer. */
+const REST_MS = { perLink: 2, least: 1_000 };
 /** The events that can change what a guarded controller gets, or what a switch must hold. */
 const DECISIVE: ReadonlySet<EventType> = new Set([
   'policy.set',
@@ -34,10 +34,13 @@ function clockFrom(start: number): Clock {
 }
 
 /** Leaves out the evidence, and the shut ports: acting on an old list of those could undo an operator's shut. */
-function decisionsOf(fabric: Fabric): Saved['fabric'] {
-  const { policy, epochs, switches, links, inventory, withholding } = fabric.snapshot();
-  const records = links.records.map((record) => ({ ...record, verdicts: [], reasons: [] }));
-  return { policy, epochs, switches, links: { ...links, records }, inventory, withholding };
+function decisionsOf({ hasPolicy, policy, epochs, switches, links, inventory, withholding }: Fabric): Saved['fabric'] {
+  const linksNow = links.snapshot();
+  for (const record of linksNow.records) Object.assign(record, { verdicts: [], reasons: [] });
+  return {
+    ...{ policy: hasPolicy ? policy : null, epochs, switches: switches.snapshot(), links: linksNow },
+    ...{ inventory: inventory.snapshot(), withholding: withholding.snapshot() },
+  };
 }
 
 /** The fabric and the clock that the edge acts on: those of its last bus, or else of its file, or else none. */
@@ -52,7 +55,6 @@ export class LastDecisions {
   private inForce = Object.assign(new Fabric(), { policy: WITHOUT_DECISIONS });
   private time = clockFrom(0);
   private due: NodeJS.Timeout | undefined;
-  private restMs = REST.leastMs;
   private isSaving = false;
   private hasFailed = false;
 
@@ -93,11 +95,12 @@ export class LastDecisions {
 
   private saveSoon(): void {
     if (!this.folder) return;
+    const restMs = Math.max(REST_MS.perLink * this.inForce.links.size, REST_MS.least);
     this.due ??= setTimeout(() => {
       // A disk that hangs must not gather copies in memory.
       if (this.isSaving) this.due?.refresh();
       else void this.save();
-    }, this.restMs).unref();
+    }, restMs).unref();
   }
 
   private async save(): Promise<void> {
@@ -105,11 +108,8 @@ export class LastDecisions {
     clearTimeout(this.due);
     [this.due, this.isSaving] = [undefined, true];
     try {
-      const startedAt = performance.now();
       const saved: Saved = { at: this.clock.now(), fabric: decisionsOf(this.inForce) };
-      const written = folder?.write(FILE, saved);
-      this.restMs = Math.min(Math.max(REST.factor * (performance.now() - startedAt), REST.leastMs), REST.longestMs);
-      await written;
+      await folder?.write(FILE, saved);
       if (this.hasFailed) log.info('can save the decisions again');
       this.hasFailed = false;
     } catch (error) {

@@ -1,4 +1,4 @@
-import { copyFile, readFile, writeFile } from 'node:fs/promises';
+import { copyFile, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Keyring } from '@linkvet/token';
 import { expect, test } from 'vitest';
@@ -33,4 +33,21 @@ test("a new master secret takes over the files of the alternate one, and no stra
   await under('new', 'old').open();
   expect(await under('new').read('ours')).toEqual({ port: 1 });
   await expect(under('new').read('theirs')).rejects.toThrow('another master secret');
+});
+
+test('other work goes on while a large file is made, and it reads back whole', async () => {
+  const folder = await temporaryFolder();
+  const seen: string[] = [];
+  const records = Array.from({ length: 1_000 }, (_, index) => ({ toJSON: () => (seen.push('record'), index) }));
+  setImmediate(() => seen.push('other work'));
+  await folder.write('large', { records });
+  expect([seen.includes('other work'), seen.at(-1)]).toEqual([true, 'record']);
+  expect(await folder.read('large')).toEqual({ records: [...records.keys()] });
+});
+
+test('a folder that was removed is made again', async () => {
+  const folder = await temporaryFolder();
+  await rm(folder.path, { recursive: true, force: true });
+  await folder.write('one', 1);
+  expect(await folder.read('one')).toBe(1);
 });

@@ -1,13 +1,21 @@
 import { createHmac } from 'node:crypto';
-import { mkdir, readdir, readFile, rm } from 'node:fs/promises';
+import { mkdir, readdir, readFile, rm, unlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { syncFolder, writePrivateFile } from '@linkvet/text';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { jsonPieces, syncFolder, writePrivateFile } from '@linkvet/text';
 import type { Keyring } from '@linkvet/token';
 
 const FORMAT = 1;
 const PURPOSE = 'edge state';
 
+type Seal = ReturnType<typeof createHmac>;
+
+const heading = (seal: Seal): string => `linkvet-edge ${FORMAT} ${seal.digest('hex')}\n`;
 const contentOf = (text: string): string => text.slice(text.indexOf('\n') + 1);
+
+function throwUnlessMissing(error: unknown): void {
+  if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+}
 
 /**
  * The files in which one edge keeps what it must know without the bus. Each is sealed with a key from the master
@@ -45,18 +53,29 @@ export class StateFolder {
     return JSON.parse(json);
   }
 
-  /** Resolves once the file would outlast a power cut. */
+  /** Resolves once the file would outlast a power cut. `content` must not change until then. */
   write(name: string, content: unknown): Promise<void> {
-    const text = this.sealed(name, JSON.stringify(content));
     return this.inTurn(name, async () => {
-      await this.create();
-      await writePrivateFile(join(this.path, name), text);
+      const [seal, pieces] = [this.startSeal(name), [] as string[]];
+      for (const piece of jsonPieces(content)) {
+        // The edge takes timestamps and answers its switches meanwhile.
+        if (pieces.length > 0) await nextTurn();
+        pieces.push(piece);
+        seal.update(piece);
+      }
+      const lines = [heading(seal), ...pieces];
+      const save = (): Promise<void> =>
+        writePrivateFile(join(this.path, name), pieces.length > 1 ? lines : lines.join(''));
+      await save().catch((error: unknown) => {
+        throwUnlessMissing(error);
+        return this.create().then(save);
+      });
     });
   }
 
   remove(name: string): Promise<void> {
     return this.inTurn(name, async () => {
-      await rm(join(this.path, name), { force: true });
+      await unlink(join(this.path, name)).catch(throwUnlessMissing);
       await syncFolder(this.path);
     });
   }
@@ -78,8 +97,11 @@ export class StateFolder {
   }
 
   private sealed(name: string, json: string, key = this.key): string {
-    const seal = createHmac('sha256', key).update(`${FORMAT} ${name}\n`).update(json).digest('hex');
-    return `linkvet-edge ${FORMAT} ${seal}\n${json}`;
+    return heading(this.startSeal(name, key).update(json)) + json;
+  }
+
+  private startSeal(name: string, key = this.key): Seal {
+    return createHmac('sha256', key).update(`${FORMAT} ${name}\n`);
   }
 
   private inTurn(name: string, change: () => Promise<void>): Promise<void> {
