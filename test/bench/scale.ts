@@ -8,7 +8,8 @@ import { RELEASE, releasedBuild } from './release.ts';
 
 /** It gives up when no further link is verified for this long. */
 const STALLED_MS = 150_000;
-const POLL_MS = 100;
+/** Each poll takes CPU from the work that it waits for, so a longer run is polled less often. */
+const POLL_MS = { least: 100, perLink: 0.01 };
 const MEMORY_POLL_MS = 2_000;
 
 interface ColdStart {
@@ -31,13 +32,14 @@ export async function coldStart(links: number, { build, env, inspect }: Options 
     startLinkvet([], env, build),
   ]);
   const { linkvet, pid } = contestant;
+  const pollMs = Math.max(POLL_MS.least, POLL_MS.perLink * links);
   let megabytes = 0;
   const sample = () => (megabytes = Math.max(megabytes, memoryMegabytes(pid)));
   const sampling = setInterval(sample, MEMORY_POLL_MS);
   try {
     const [startedAt, cpuBefore] = [performance.now(), cpuSeconds(pid)];
     await lab.connect(contestant.openflow);
-    for (let most = 0, roseAt = performance.now(); ; await sleep(POLL_MS)) {
+    for (let most = 0, roseAt = performance.now(); ; await sleep(pollMs)) {
       const counts = (await linkvet.api.get('/v1/status')).counts.links;
       if (counts.verified >= links) break;
       if (counts.verified > most) [most, roseAt] = [counts.verified, performance.now()];

@@ -1,6 +1,6 @@
 import { labelOf, type FabricView, type SwitchRecord } from '@linkvet/fabric';
 import { z } from 'zod';
-import { connectionsOf, isAway, type ControllerConnection, type ControllerView } from './controllers.ts';
+import { connectionsOf, isAway, isGuarded, type ControllerConnection, type ControllerView } from './controllers.ts';
 
 export const controllerProblemSchema = z
   .object({
@@ -66,7 +66,7 @@ function silence(
 }
 
 function unguarded(switches: readonly SwitchRecord[], fabric: FabricView): ControllerProblem[] {
-  const bare = switches.filter(({ guarded = [], hasOtherRules }) => guarded.length === 0 && hasOtherRules === false);
+  const bare = switches.filter((record) => record.hasOtherRules === false && !isGuarded(record));
   if (bare.length === 0) return [];
   const message = `No other controller seems to run ${cite(bare, fabric)}, and linkvet forwards no traffic. Name your controller with --guard`;
   return [{ code: 'no-other-controller', severity: 'warning', controller: null, message }];

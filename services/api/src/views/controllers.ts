@@ -26,6 +26,10 @@ export function isAway({ status }: Pick<ControllerConnection, 'status'>): boolea
   return status !== 'connected' && status !== 'dialling';
 }
 
+export function isGuarded({ guarded }: SwitchRecord): boolean {
+  return guarded !== undefined && guarded.length > 0;
+}
+
 /** Empty for a switch that has left, since its last news is out of date. */
 export function connectionsOf(record: SwitchRecord): ControllerConnection[] {
   const { connected, released, guarded = [], controllers = [], changedAt } = record;
@@ -40,9 +44,11 @@ export function connectionsOf(record: SwitchRecord): ControllerConnection[] {
 /** Those that want a controller. One that was let go, and did not return when its controller did, no longer counts. */
 export function presentSwitches(all: readonly SwitchRecord[]): SwitchRecord[] {
   const reached = new Set(
-    all.flatMap(({ connected, controllers = [] }) =>
-      controllers.flatMap(({ controller, status }) => (connected && status === 'connected' ? controller : [])),
-    ),
+    all
+      .filter(isGuarded)
+      .flatMap(({ connected, controllers = [] }) =>
+        controllers.flatMap(({ controller, status }) => (connected && status === 'connected' ? controller : [])),
+      ),
   );
   return all.filter(
     ({ connected, released, guarded = [] }) => connected || (released && !guarded.some((each) => reached.has(each))),
@@ -50,7 +56,7 @@ export function presentSwitches(all: readonly SwitchRecord[]): SwitchRecord[] {
 }
 
 export function controllerViews(switches: readonly SwitchRecord[]): ControllerView[] {
-  const connections = switches.flatMap(connectionsOf);
+  const connections = switches.filter(isGuarded).flatMap(connectionsOf);
   return [...new Set(connections.map(({ address }) => address))].map((address) => {
     const own = connections.filter((each) => each.address === address);
     const [connected, away] = [own.filter(({ status }) => status === 'connected'), own.filter(isAway)];
