@@ -71,6 +71,26 @@ describe('the policy', () => {
     expect(scene.all('alert.raised')).toEqual([]);
   });
 
+  it.each([
+    ['the same', {}, 3],
+    ['other', { portMod: 'refused' }, 4],
+  ] as const)('forgets earlier holds only if abilities change during a retry: %s ones', (_, now, tries) => {
+    const scene = start();
+    scene.learn(1);
+    scene.bringUp(a, b, 'latency');
+    const attempts = () => new Set(scene.all('link.decided').map(({ attempt }) => attempt)).size;
+    scene.say(link, 'latency', 'inconclusive');
+    scene.wait(2_000);
+    scene.say(link, 'known-links', 'skipped');
+    scene.say(link, 'latency', 'inconclusive');
+    scene.wait(4_000);
+    scene.learn(1, now);
+    scene.say(link, 'known-links', 'skipped');
+    scene.say(link, 'latency', 'inconclusive');
+    scene.wait(2_000);
+    expect(attempts()).toBe(tries);
+  });
+
   it('holds at once a link that could not be seen both ways', () => {
     const scene = start();
     scene.say(scene.sight(a, b), 'bidirectional', 'inconclusive');
