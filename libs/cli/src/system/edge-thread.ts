@@ -8,6 +8,9 @@ import { InputError } from '@linkvet/text';
 import type { EdgeSettings } from './service-options.ts';
 import { includeThread } from './thread-metrics.ts';
 
+/** It grows to this only under load. On a large fabric each collection is dear, and makes the probes under way late. */
+const HEAP = { maxYoungGenerationSizeMb: 192 };
+
 export interface EdgeThreadData {
   masterSecret: string;
   alternateMasterSecret?: string;
@@ -39,7 +42,7 @@ export async function startEdgeThread(
   signal: AbortSignal,
 ): Promise<EdgeThread> {
   const { port1, port2: metricsPort } = new MessageChannel();
-  const options = { workerData: { ...data, metricsPort }, transferList: [metricsPort] };
+  const options = { workerData: { ...data, metricsPort }, transferList: [metricsPort], resourceLimits: HEAP };
   const worker = new Worker(new URL('edge-worker.js', import.meta.url), options);
   includeThread(metrics, port1);
   const order = (what: EdgeThreadOrder): void => worker.postMessage(what);

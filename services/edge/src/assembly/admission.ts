@@ -1,9 +1,8 @@
 import type { Socket } from 'node:net';
 import { describedNameOf, nameOf } from '../switch/description.ts';
-import { configuredTable, findTable, type RuleAbilities } from '../switch/rule-table.ts';
+import { configuredTable, findTable } from '../switch/rule-table.ts';
 import { greet, HandshakeFailed, type Greeting } from '../wire/handshake.ts';
 import { certifiedDpids, peerOf } from '../wire/listener.ts';
-import type { ConnectionBurst } from './connection-burst.ts';
 import { turnAwayWithoutController } from './release.ts';
 import { Session, type Edge } from './session.ts';
 
@@ -60,36 +59,34 @@ function refuse(
   channel.wire.close(message);
 }
 
-function open(edge: Edge, greeting: Greeting, peer: string, table: RuleAbilities & { tableId: number }): void {
-  const session = new Session(edge, greeting, table);
+async function setUp(edge: Edge, greeting: Greeting, peer: string): Promise<void> {
+  const { dpid } = greeting.features;
+  const { wire } = greeting.channel;
+  let refusal = await findRefusal(edge, greeting, peer);
+  if (refusal) return refuse(edge, greeting, refusal);
+  const configured = configuredTable(dpid, [nameOf(greeting), describedNameOf(greeting)], edge.fabric);
+  const found = await findTable(greeting.channel, configured);
+  // Another claim may have been admitted meanwhile.
+  while (!refusal && edge.directory.get(dpid)) refusal = await findRefusal(edge, greeting, peer);
+  if (refusal) return refuse(edge, greeting, refusal);
+  if (edge.stopping.aborted) wire.close('the edge is stopping');
+  if (wire.closedBecause !== undefined) return;
+
+  const session = new Session(edge, greeting, { ...found, tableId: found.table ?? configured ?? 0 });
   edge.directory.add(session);
   edge.metrics.switches.set(edge.directory.size);
-  edge.log.info({ dpid: session.dpid, peer, ports: session.ports.size }, 'switch connected');
-  session.open();
+  edge.log.info({ dpid, peer, ports: session.ports.size }, 'switch connected');
+  await session.open();
 }
 
 /** Takes a new connection through the handshake to a session, or closes it with a logged cause. */
-export async function admit(edge: Edge, socket: Socket, burst: ConnectionBurst): Promise<void> {
+export async function admit(edge: Edge, socket: Socket): Promise<void> {
   const peer = peerOf(socket);
   try {
     if (await turnAwayWithoutController(edge, socket)) return;
-    burst.noteArrival();
+    edge.admissions.noteArrival();
     const greeting = await greet(socket);
-    await burst.over();
-    let refusal = await findRefusal(edge, greeting, peer);
-    if (refusal) return refuse(edge, greeting, refusal);
-    const configured = configuredTable(
-      greeting.features.dpid,
-      [nameOf(greeting), describedNameOf(greeting)],
-      edge.fabric,
-    );
-    const found = await findTable(greeting.channel, configured);
-    // Another claim may have been admitted meanwhile.
-    while (!refusal && edge.directory.get(greeting.features.dpid)) refusal = await findRefusal(edge, greeting, peer);
-    if (refusal) refuse(edge, greeting, refusal);
-    else if (edge.stopping.aborted) greeting.channel.wire.close('the edge is stopping');
-    else if (greeting.channel.wire.closedBecause === undefined)
-      open(edge, greeting, peer, { ...found, tableId: found.table ?? configured ?? 0 });
+    await edge.admissions.inTurn(() => setUp(edge, greeting, peer));
   } catch (error) {
     if (!(error instanceof HandshakeFailed)) throw error;
     // Load balancers check a port by connecting and leaving.

@@ -47,11 +47,11 @@ async function catchUp(edge: Edge, follower: Follower, { clock }: Bus, signal: A
   }
 }
 
-async function checkSessions(edge: Edge, { bus, replicated, onAttached, signal }: Attaching): Promise<void> {
+async function checkSessions(edge: Edge, sessionCheck: SessionCheck, attaching: Attaching): Promise<void> {
+  const { bus, replicated, onAttached, signal } = attaching;
   const presence = replicated ? await Presence.join(bus, 'edge', edge.edgeId, () => undefined) : undefined;
-  const sessionCheck = new SessionCheck({ ...edge, presence });
   while (!signal.aborted) {
-    if (bus.isConnected && bus.outbox('edge').length === 0) sessionCheck.run();
+    if (bus.isConnected && bus.outbox('edge').length === 0) sessionCheck.run(presence);
     if (bus.isConnected) edge.retiming.startDue();
     onAttached();
     await pause(CHECK_MS, signal);
@@ -78,11 +78,12 @@ export async function attach(edge: Edge, attaching: Attaching): Promise<void> {
   const report: Report = (draft, cause) => (signal.aborted ? undefined : edge.report(draft, cause));
   const forThisBus = { ...edge, report, stopping: halted.signal };
   const dispatcher = attaching.dispatcherFor?.(forThisBus) ?? new Dispatcher(forThisBus);
-  const react = reactTo(edge);
+  const [react, sessionCheck] = [reactTo(edge), new SessionCheck(edge)];
   const onEvent = (event: Event): void => {
     if (!edge.uplink.isAttached) return;
     dispatcher.dispatch(event);
     react(event);
+    sessionCheck.note(event.type);
   };
 
   const serve = async (follower: Follower): Promise<void> => {
@@ -91,7 +92,7 @@ export async function attach(edge: Edge, attaching: Attaching): Promise<void> {
     edge.decisions.adopt(follower.fabric, bus.clock);
     edge.uplink.attach(bus, () => edge.directory.all().forEach((session) => session.recoverFromGap()));
     announceAll(edge);
-    await checkSessions(edge, { ...attaching, signal });
+    await checkSessions(edge, sessionCheck, { ...attaching, signal });
   };
   try {
     const follower = await Follower.open(bus, 'edge', signal);

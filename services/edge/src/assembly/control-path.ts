@@ -16,7 +16,7 @@ import { StateFolder } from '../state/state-folder.ts';
 import { Addresses } from '../switch/addresses.ts';
 import { listen, type TlsIdentity } from '../wire/listener.ts';
 import { admit } from './admission.ts';
-import { ConnectionBurst } from './connection-burst.ts';
+import { Admissions } from './admissions.ts';
 import type { Edge, Session } from './session.ts';
 import { WaitingRoom } from './waiting-room.ts';
 
@@ -62,7 +62,7 @@ function createEdge(
   const [uplink, decisions] = [new Uplink(), new LastDecisions(folder, log)];
   const { fabric, clock } = decisions;
   const directory = new Directory<Session>(uplink.peers);
-  const probes = new Probes(directory.endAt);
+  const [probes, admissions] = [new Probes(directory.endAt), new Admissions()];
   return {
     edgeId: randomId(),
     directory,
@@ -72,7 +72,8 @@ function createEdge(
     clock,
     frames: new DiscoveryFrames(keyring),
     addresses: new Addresses(keyring),
-    pace: new Pace(fabric),
+    admissions,
+    pace: new Pace(fabric, admissions),
     probes,
     retiming: new Retiming({ directory, probes, fabric, clock, stopping, report: uplink.report }),
     owedRestores: new OwedRestores({ folder, fabric, log }),
@@ -105,10 +106,10 @@ export async function openControlPath(options: ControlPathOptions, telemetry: Te
   return {
     edge,
     async listen(admitting) {
-      const [burst, waiting] = [new ConnectionBurst(), new WaitingRoom(admitting)];
+      const waiting = new WaitingRoom(admitting);
       const { server, address } = await listen(options.listen, options.tls, telemetry, (socket) =>
         waiting.enter(socket, () => {
-          admit(edge, socket, burst).catch((err: unknown) => log.error({ err }, 'could not admit a switch'));
+          admit(edge, socket).catch((err: unknown) => log.error({ err }, 'could not admit a switch'));
         }),
       );
       const counting = setInterval(() => {

@@ -42,6 +42,7 @@ import type { Channel } from '../wire/channel.ts';
 import { failureOf, type Background } from '../wire/failure.ts';
 import type { Greeting } from '../wire/handshake.ts';
 import { peerOf } from '../wire/listener.ts';
+import type { Admissions } from './admissions.ts';
 import { deliver, type Recipients } from './inbox.ts';
 
 /** What the sessions of one edge share. Only this folder sees it whole: each part declares what it needs. */
@@ -54,6 +55,7 @@ export interface Edge {
   readonly clock: Clock;
   readonly frames: DiscoveryFrames;
   readonly addresses: Addresses;
+  readonly admissions: Admissions;
   readonly pace: Pace;
   readonly probes: Probes;
   readonly retiming: Retiming;
@@ -155,8 +157,8 @@ export class Session {
   readonly background: Background = (work) =>
     void work.catch(failureOf).catch((err: unknown) => this.edge.log.error({ err, dpid: this.dpid }, 'a task failed'));
 
-  /** Announces the switch and begins to listen to it. */
-  open(): void {
+  /** Announces the switch and begins to listen to it. Resolves when it has been surveyed. */
+  async open(): Promise<void> {
     const { channel, instruments, recipients, background } = this;
     this.announce(randomId());
     this.guard?.start();
@@ -166,8 +168,9 @@ export class Session {
     };
     for (const raw of this.greeting.early.splice(0)) channel.wire.deliver(raw);
     background(instruments.carrier.restoreOwed());
-    background(this.survey.runIfDue());
+    const surveying = this.survey.runIfDue();
     this.installLastDecisions();
+    await surveying.catch(failureOf);
   }
 
   /** For when observations were shed. */

@@ -1,4 +1,5 @@
 import type { Presence } from '@linkvet/bus';
+import type { EventType } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
 import type { Report } from '../switch/reporting.ts';
 import type { Channel } from '../wire/channel.ts';
@@ -18,8 +19,6 @@ interface Announced {
 
 interface Needs {
   edgeId: string;
-  /** Undefined when this is the only edge. */
-  presence: Pick<Presence, 'isSure' | 'members'> | undefined;
   directory: { all(): Announced[]; answers(dpid: string): Promise<boolean> };
   fabric: Pick<FabricView, 'switches'>;
   report: Report;
@@ -30,20 +29,30 @@ export class SessionCheck {
   private readonly needs: Needs;
   private readonly reportedGone = new Set<string>();
   private misreported = new Map<string, number>();
+  /** The edges that were alive at the last look. Undefined once a switch has come or gone since. */
+  private lookedWith: string | undefined;
 
   constructor(needs: Needs) {
     this.needs = needs;
   }
 
-  /** Only while the log has all that this edge has said. */
-  run(): void {
-    if (this.needs.presence?.isSure ?? true) this.reportOrphans();
+  note(type: EventType): void {
+    if (type === 'switch.connected' || type === 'switch.disconnected') this.lookedWith = undefined;
+  }
+
+  /** Only while the log has all that this edge has said. There is no `presence` when this is the only edge. */
+  run(presence: Pick<Presence, 'isSure' | 'members'> | undefined): void {
+    const alive = presence ? (presence.isSure ? presence.members : undefined) : [this.needs.edgeId];
+    const edges = alive?.join() ?? '';
+    // A look goes through every switch, so it is not made for nothing.
+    if (edges === this.lookedWith && this.misreported.size === 0) return;
+    this.lookedWith = edges;
+    if (alive) this.reportOrphans(alive);
     this.announceAgain();
   }
 
-  private reportOrphans(): void {
-    const { edgeId, presence, fabric, report } = this.needs;
-    const alive = presence?.members ?? [edgeId];
+  private reportOrphans(alive: readonly string[]): void {
+    const { fabric, report } = this.needs;
     for (const { dpid, session, edge, connected } of fabric.switches.all()) {
       if (!connected) this.reportedGone.delete(session);
       if (!connected || alive.includes(edge) || this.reportedGone.has(session)) continue;

@@ -1,10 +1,20 @@
-import { portKey, type Data, type LinkId, type Port } from '@linkvet/events';
+import { portKey, type Data, type Port } from '@linkvet/events';
 import type { Claims } from '@linkvet/token';
 import { Signal } from '../switch/signal.ts';
 import { Repeats } from './repeats.ts';
 import { TokenBucket } from './token-bucket.ts';
 
 const MAX_STRANGERS = 64;
+/** A burst, and a rate for each second. Separate, so that junk cannot use up the room of frames that prove a link. */
+const ALLOWANCES = {
+  authentic: [40, 10],
+  /** A mirror copies every sweep frame, for as long as it is there. */
+  copied: [8, 1 / 60],
+  altered: [5, 1],
+  foreign: [8, 1],
+} as const;
+
+type FrameKind = keyof typeof ALLOWANCES;
 
 export interface Heard {
   /** When the frame arrived, by `performance.now()`. */
@@ -27,28 +37,27 @@ export interface Origin {
 /** What the edge remembers of the discovery frames that entered one port. */
 export class Arrivals {
   readonly arrived = new Signal();
-  /** Separate, so that junk cannot use up the room of frames that prove a link. */
-  readonly allowances = {
-    authentic: new TokenBucket(40, 10),
-    /** A mirror copies every sweep frame, for as long as it is there. */
-    copied: new TokenBucket(8, 1 / 60),
-    altered: new TokenBucket(5, 1),
-    foreign: new TokenBucket(8, 1),
-  };
   repeats = new Repeats();
   /** Of the last token that was used or out of date. */
   staleSerial: number | undefined;
   /** A frame that overtook the news that its port is up. */
   early: Data<'frame.seen'> | undefined;
-  /** The known links whose silence or slowness the edge is looking into. */
-  readonly investigating = new Set<LinkId>();
   /** When an authentic frame from any other port last arrived. */
   heardAt = -Infinity;
   /** The same, fresh or not. */
   intactAt = -Infinity;
+  /** When a frame that left this port was last reported from another port of this edge. */
+  reachedAt = -Infinity;
+  private readonly allowances: Partial<Record<FrameKind, TokenBucket>> = {};
   private readonly origins = new Map<string, Origin>();
   /** The origins that have no claim to be remembered, least recent first. */
-  private readonly strangers = new Set<string>();
+  private strangers: string[] = [];
+
+  /** Whether one more frame of this kind may become an event. */
+  spend(kind: FrameKind, now: number): boolean {
+    const [burst, perSecond] = ALLOWANCES[kind];
+    return (this.allowances[kind] ??= new TokenBucket(burst, perSecond)).spend(now);
+  }
 
   from(origin: Port): Origin | undefined {
     return this.origins.get(portKey(origin));
@@ -67,13 +76,8 @@ export class Arrivals {
     origin.heard = heard;
     origin.issuedAt = Math.max(origin.issuedAt, issuedAt);
     this.origins.set(key, origin);
-    this.strangers.delete(key);
-    if (!isPeer) this.strangers.add(key);
-    if (this.strangers.size > MAX_STRANGERS) {
-      const [oldest = key] = this.strangers;
-      this.strangers.delete(oldest);
-      this.origins.delete(oldest);
-    }
+    this.strangers = this.strangers.filter((other) => other !== key).concat(isPeer ? [] : key);
+    if (this.strangers.length > MAX_STRANGERS) this.origins.delete(this.strangers.shift() ?? key);
     this.heardAt = heard.at;
     this.arrived.raise();
     return origin;

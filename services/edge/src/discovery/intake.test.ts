@@ -36,7 +36,7 @@ function reportsOf(ref: Port, arriving: Buffer[]): Draft[] {
     metrics: { framesShed: counter, framesMalformed: counter },
     report: (draft) => void reports.push(draft),
   });
-  const parts: Partial<SwitchPort> = { ref, blockedUntil: 0, countOwn: () => undefined };
+  const parts: Partial<SwitchPort> = { ref, states: new Map(), blockedUntil: 0, countOwn: () => undefined };
   const entered = { ...parts, reported: { status: 'up' } } as SwitchPort;
   for (const data of arriving) intake.take(entered, { data, totalLength: data.length } as PacketInSummary, NOW);
   return [...reports];

@@ -96,7 +96,7 @@ export class Intake {
   private takeForeign(arrival: Arrival): boolean {
     const { port, packet, arrivals, receivedAt } = arrival;
     const { fabric, metrics } = this.needs;
-    if (!arrivals.allowances.foreign.spend(receivedAt)) return false;
+    if (!arrivals.spend('foreign', receivedAt)) return false;
     const { repeats } = arrivals;
     const claims = recogniseDialects(packet.data);
     const open = claims.find((claim) => isUnaccountedFor(claim, port.ref, fabric));
@@ -118,7 +118,7 @@ export class Intake {
     if (round.received > MAX_OPENED_PER_ROUND && !fabric.links.holder(port.ref)) return false;
     const opened = frames.open(packet.data);
     if (opened.status === 'authentic') return this.takeAuthentic(arrival, opened.claims);
-    const hasRoom = (): boolean => arrivals.allowances.altered.spend(receivedAt);
+    const hasRoom = (): boolean => arrivals.spend('altered', receivedAt);
     const kind = receivedAt - arrivals.intactAt < INTACT_MEMORY_MS ? 'altered among intact' : 'altered';
     return arrivals.repeats.isNews(badInput(kind, port, fabric), receivedAt, hasRoom) && this.publish(arrival, null);
   }
@@ -135,10 +135,12 @@ export class Intake {
     const spent = this.wasTakenAsRoutine(claims, port);
     const isFresh = !spent && isUnexpired(claims, seenAt);
     if (isFresh && this.takeFresh(arrival, claims)) return true;
-    const hasRoom = (): boolean => arrivals.allowances[spent ? 'copied' : 'authentic'].spend(receivedAt);
+    const hasRoom = (): boolean => arrivals.spend(spent ? 'copied' : 'authentic', receivedAt);
     if (!(isFresh ? this.isSightingNews(arrival, claims, hasRoom) : this.isStaleNews(arrival, claims, hasRoom)))
       return false;
     round.expected++;
+    const sender = isFresh && port.reported.status === 'up' ? this.needs.arrivalsAt(origin) : undefined;
+    if (sender) sender.reachedAt = receivedAt;
     return this.publish(arrival, origin, spent);
   }
 
@@ -172,7 +174,7 @@ export class Intake {
     if (this.takeFresh(arrival, claims)) return true;
     round.expected++;
     const isListed = this.needs.fabric.inventory.indirect(linkId(claims.origin, port.ref)) !== undefined;
-    const hasRoom = (): boolean => isListed || arrivals.allowances.authentic.spend(receivedAt);
+    const hasRoom = (): boolean => isListed || arrivals.spend('authentic', receivedAt);
     if (this.isSightingNews(arrival, claims, hasRoom)) this.publish(arrival, claims.origin);
     return true;
   }

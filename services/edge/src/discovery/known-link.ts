@@ -1,5 +1,6 @@
 import { otherEnd, samePort, type LinkId, type Port } from '@linkvet/events';
 import { awaitsReturn, type FabricView, type LinkRecord } from '@linkvet/fabric';
+import type { Arrivals } from './arrivals.ts';
 
 export interface KnownLink {
   link: LinkId;
@@ -39,4 +40,14 @@ export function expectedLinksAt(port: Port, fabric: Knowledge): KnownLink[] {
 export function hasAllLinks(port: Port, { links, inventory }: Knowledge): boolean {
   if (!inventory.isShared(port)) return links.holder(port) !== undefined;
   return inventory.allAt(port).every(({ link }) => links.holds(link));
+}
+
+/** Whether a frame that left a port after `since` has reached a switch, and the log has yet to show the link. */
+export function isOnItsWayToLog(
+  port: Port,
+  { reachedAt }: Pick<Arrivals, 'reachedAt'>,
+  { links }: Pick<FabricView, 'links'>,
+  since: number,
+): boolean {
+  return reachedAt >= since && links.idsAt(port).length === 0;
 }

@@ -28,9 +28,13 @@ interface Needs {
   background: Background;
 }
 
+const nameOf = ({ key }: SwitchPort, link: LinkId): string => `${key} ${link}`;
+
 /** Watches the sweep frames of known links, which raise no event, and acts when they stop or slow down. */
 export class Liveness {
   private readonly needs: Needs;
+  /** The known links whose silence or slowness is being looked into, each with the port that watches it. */
+  private readonly investigating = new Set<string>();
 
   constructor(needs: Needs) {
     this.needs = needs;
@@ -42,7 +46,7 @@ export class Liveness {
     const arrivals = this.needs.arrivals.at(port);
     for (const { link, peer } of expectedLinksAt(port.ref, fabric)) {
       if ((arrivals.from(peer)?.heard.at ?? -Infinity) > quietSince) continue;
-      this.investigate(arrivals, link, async () => {
+      this.investigate(port, link, async () => {
         const silence = await crossings.receive(port, peer, PATIENT, true);
         // The link may have been flapped meanwhile, and not be expected back yet.
         if (typeof silence === 'number' || !expectedLinksAt(port.ref, fabric).some((each) => each.link === link))
@@ -56,8 +60,11 @@ export class Liveness {
   noteTransit(port: SwitchPort, known: KnownLink, origin: Origin): void {
     const { transitUs } = origin.heard;
     const { crossings, markers, fabric, retiming, background } = this.needs;
-    const arrivals = this.needs.arrivals.at(port);
-    if (arrivals.investigating.has(known.link) || !known.isVerified || fabric.links.pendingCount > MAX_PENDING_TO_TIME)
+    if (
+      this.investigating.has(nameOf(port, known.link)) ||
+      !known.isVerified ||
+      fabric.links.pendingCount > MAX_PENDING_TO_TIME
+    )
       return;
     const usualUs = origin.transitsUs;
     const isSlow = (us: number): boolean =>
@@ -65,7 +72,7 @@ export class Liveness {
     const keep = (us: number): void => void (origin.transitsUs = [...usualUs, us].slice(-TRANSITS_KEPT));
     if (!isSlow(transitUs) || performance.now() - origin.retimedAt < RETIME_GAP_MS) return keep(transitUs);
 
-    this.investigate(arrivals, known.link, async () => {
+    this.investigate(port, known.link, async () => {
       const recentUs = [transitUs];
       while (recentUs.length <= CONFIRMING_FRAMES) {
         const [us, marker] = await Promise.all([crossings.receive(port, known.peer, QUICK, true), markers.send(port)]);
@@ -81,9 +88,10 @@ export class Liveness {
     });
   }
 
-  private investigate({ investigating }: Arrivals, link: LinkId, work: () => Promise<void>): void {
-    if (investigating.has(link)) return;
-    investigating.add(link);
-    this.needs.background(work().finally(() => investigating.delete(link)));
+  private investigate(port: SwitchPort, link: LinkId, work: () => Promise<void>): void {
+    const name = nameOf(port, link);
+    if (this.investigating.has(name)) return;
+    this.investigating.add(name);
+    this.needs.background(work().finally(() => this.investigating.delete(name)));
   }
 }

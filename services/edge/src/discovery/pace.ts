@@ -16,22 +16,31 @@ type Begin = () => () => number;
 export class Pace {
   /** Over all switches of this edge, as last counted. */
   portCount = 0;
-  private readonly fabric: Pick<FabricView, 'links' | 'policy'>;
   private readonly waiting: Begin[] = [];
+  /** How many at the head of `waiting` are returning. */
+  private returning = 0;
   private begun: { unseen: () => number; at: number }[] = [];
   private timer: NodeJS.Timeout | undefined;
 
-  constructor(fabric: Pick<FabricView, 'links' | 'policy'>) {
-    this.fabric = fabric;
-  }
+  constructor(
+    private readonly fabric: Pick<FabricView, 'links' | 'policy'>,
+    private readonly admissions: { readonly isBehind: boolean },
+  ) {}
 
   get sweepIntervalMs(): number {
     return Math.max(this.fabric.policy.sweepIntervalMs, (1000 * this.portCount) / MAX_SWEEP_FRAMES_PER_SECOND);
   }
 
-  whenThereIsRoom(begin: Begin): void {
+  /** How many times less often than the policy says each switch is swept. */
+  get slowdown(): number {
+    return this.sweepIntervalMs / this.fabric.policy.sweepIntervalMs;
+  }
+
+  /** A switch that `isReturning` has links that were in service, and goes ahead of those that never had any. */
+  whenThereIsRoom(begin: Begin, isReturning = false): void {
+    this.waiting.splice(isReturning ? this.returning++ : Infinity, 0, begin);
     // Behind others, it is looked at with them.
-    if (this.waiting.push(begin) === 1) this.admit();
+    if (this.waiting.length === 1) this.admit();
   }
 
   private admit(): void {
@@ -40,9 +49,12 @@ export class Pace {
     this.begun = this.begun.filter(({ at }) => now - at <= SHOWS_UP_WITHIN_MS);
     let room =
       MAX_PENDING_LINKS - this.begun.reduce((sum, { unseen }) => sum + unseen(), this.fabric.links.pendingCount);
+    // Frames would go to switches that cannot yet hear them, and checks would keep those waiting.
+    if (this.admissions.isBehind) room = 0;
     if (isOverdue) room = Math.max(room, 1);
     for (let begin = this.waiting[0]; begin && room > 0; begin = this.waiting[0]) {
       this.waiting.shift();
+      this.returning = Math.max(this.returning - 1, 0);
       const unseen = begin();
       this.begun.push({ unseen, at: now });
       room -= unseen();

@@ -34,11 +34,11 @@ interface Spell {
 
 /** Tells news at one port from what merely goes on there: a neighbour, a mirror, a loop, a link that stays rejected. */
 export class Repeats {
-  /** Least recently heard first. */
-  private readonly spells = new Map<string, Spell>();
+  /** Least recently heard first. Most ports never have one. */
+  private spells: Map<string, Spell> | undefined;
 
   isGoingOn(kind: string, now: number): boolean {
-    return now - (this.spells.get(kind)?.heardAt ?? -Infinity) < FORGET_MS;
+    return now - (this.spells?.get(kind)?.heardAt ?? -Infinity) < FORGET_MS;
   }
 
   /** Whether to report this one. `hasRoom` is asked last, so that a repeat uses up no allowance. */
@@ -56,13 +56,14 @@ export class Repeats {
   }
 
   private hear(kind: string, circumstances: readonly unknown[], now: number): Spell {
-    const known = this.isGoingOn(kind, now) ? this.spells.get(kind) : undefined;
+    const spells = (this.spells ??= new Map<string, Spell>());
+    const known = this.isGoingOn(kind, now) ? spells.get(kind) : undefined;
     const isSame = known && circumstances.every((each, index) => each === known.circumstances[index]);
     const spell = isSame ? known : { circumstances, heardAt: now, quietUntil: -Infinity, tellings: 0 };
     spell.heardAt = now;
-    this.spells.delete(kind);
-    this.spells.set(kind, spell);
-    if (this.spells.size > MAX_KINDS) this.spells.delete(this.spells.keys().next().value ?? kind);
+    spells.delete(kind);
+    spells.set(kind, spell);
+    if (spells.size > MAX_KINDS) spells.delete(spells.keys().next().value ?? kind);
     return spell;
   }
 }

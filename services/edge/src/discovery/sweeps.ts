@@ -9,7 +9,7 @@ import type { Report } from '../switch/reporting.ts';
 import type { Channel } from '../wire/channel.ts';
 import type { Background } from '../wire/failure.ts';
 import type { Arrivals } from './arrivals.ts';
-import { hasAllLinks, knownLinksAt } from './known-link.ts';
+import { hasAllLinks, isOnItsWayToLog, knownLinksAt } from './known-link.ts';
 import type { Liveness } from './liveness.ts';
 import type { Pace } from './pace.ts';
 import type { FrameSender } from './sender.ts';
@@ -53,7 +53,8 @@ export class Sweeps {
 
   /** Once the switch has its rules. */
   start(): void {
-    const { channel, pace } = this.needs;
+    const { channel, pace, ports, fabric } = this.needs;
+    const isReturning = ports.all().some(({ ref }) => fabric.links.at(ref).some(({ carrierKept }) => carrierKept));
     channel.signal.addEventListener('abort', () => clearTimeout(this.timer));
     pace.whenThereIsRoom(() => {
       if (channel.signal.aborted) return () => 0;
@@ -63,9 +64,8 @@ export class Sweeps {
       this.schedule(Math.min(SEARCH_MS, pace.sweepIntervalMs / 2) + Math.random() * pace.sweepIntervalMs);
       this.needs.unanswered.update();
       const searched = this.searchAll();
-      return () =>
-        searched.filter(({ ref }) => !this.needs.fabric.links.at(ref).some(({ openedAt }) => openedAt >= since)).length;
-    });
+      return () => searched.filter(({ ref }) => !fabric.links.at(ref).some(({ openedAt }) => openedAt >= since)).length;
+    }, isReturning);
   }
 
   portCameUp(port: SwitchPort): void {
@@ -97,7 +97,7 @@ export class Sweeps {
   }
 
   private async sendUntilFound(port: SwitchPort, gapsMs: number[]): Promise<void> {
-    const { sender, fabric } = this.needs;
+    const { sender, fabric, arrivals } = this.needs;
     const { changes } = port;
     const startedAt = performance.now();
     sender.openWindow(port);
@@ -105,7 +105,8 @@ export class Sweeps {
     for (const gapMs of gapsMs) {
       await sleep(gapMs, undefined, { ref: false });
       if (port.changes !== changes || port.isReserved || hasAllLinks(port.ref, fabric)) return;
-      if (!this.isBeingChecked(port, startedAt - EARLY_FRAME_LIFETIME_MS)) sender.send(port, false);
+      const isHeard = isOnItsWayToLog(port.ref, arrivals.at(port), fabric, startedAt);
+      if (!isHeard && !this.isBeingChecked(port, startedAt - EARLY_FRAME_LIFETIME_MS)) sender.send(port, false);
     }
   }
 

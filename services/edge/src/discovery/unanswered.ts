@@ -13,12 +13,15 @@ import type { Survey } from '../switch/survey.ts';
 import type { Channel } from '../wire/channel.ts';
 import type { Background } from '../wire/failure.ts';
 import type { Arrivals } from './arrivals.ts';
+import { isOnItsWayToLog } from './known-link.ts';
 import type { FrameSender } from './sender.ts';
 
 /** A port is tried twice, this far apart. Sweeps fill the time between. */
 const GAP_MS = 10_000;
 /** By then a search has found any link that is there. */
 const FIRST_LOOK_MS = 300;
+/** A busy bus takes longer to show the link. No host can put off the first look for longer than this. */
+const LATEST_FIRST_LOOK_MS = 3_000;
 
 interface Needs {
   dpid: string;
@@ -39,6 +42,8 @@ interface Needs {
 interface Watch {
   /** The port's count of changes when this began. */
   changes: number;
+  /** By `performance.now()`. */
+  beganAt: number;
   /** When frames first left it, on the clock of the bus. */
   since?: number;
   /** By `performance.now()`. Infinity once it has been reported for good. */
@@ -48,7 +53,7 @@ interface Watch {
 /** Reports the ports that frames leave, by their counters, while nothing comes in from any switch. */
 export class Unanswered {
   private readonly needs: Needs;
-  private watches = new PerPort<{ watch?: Watch }>(() => ({}));
+  private readonly watches = new PerPort<{ watch?: Watch }>(() => ({}));
   private timer: NodeJS.Timeout | undefined;
   private isLooking = false;
 
@@ -58,7 +63,7 @@ export class Unanswered {
 
   /** For when the log has forgotten what it was told. */
   reset(): void {
-    this.watches = new PerPort(() => ({}));
+    for (const port of this.needs.ports.all()) this.watches.at(port).watch = undefined;
   }
 
   /** Begins to watch the ports that have no link, and stops watching the rest. */
@@ -68,7 +73,8 @@ export class Unanswered {
     for (const port of this.needs.ports.all()) {
       const kept = this.watches.at(port);
       if (!this.isUnlinked(port)) kept.watch = undefined;
-      else if (kept.watch?.changes !== port.changes) kept.watch = { changes: port.changes, dueAt: now + FIRST_LOOK_MS };
+      else if (kept.watch?.changes !== port.changes)
+        kept.watch = { changes: port.changes, beganAt: now, dueAt: now + FIRST_LOOK_MS };
       dueAt = Math.min(dueAt, kept.watch?.dueAt ?? Infinity);
     }
     clearTimeout(this.timer);
@@ -84,13 +90,20 @@ export class Unanswered {
   }
 
   private async lookAtDue(): Promise<void> {
-    const { ports, survey, channel } = this.needs;
+    const { ports, survey, channel, arrivals, fabric } = this.needs;
     const { counters = 'unknown', counterLagMs = null } = survey.abilities ?? {};
     const now = performance.now();
     const due = new Map<SwitchPort, Watch>();
     for (const port of ports.all()) {
       const { watch } = this.watches.at(port);
       if (!watch || watch.dueAt > now || !this.isUnlinked(port)) continue;
+      if (
+        now < watch.beganAt + LATEST_FIRST_LOOK_MS &&
+        isOnItsWayToLog(port.ref, arrivals.at(port), fabric, watch.beganAt)
+      ) {
+        watch.dueAt = now + FIRST_LOOK_MS;
+        continue;
+      }
       watch.dueAt =
         now + (counters === 'unknown' && survey.abilities?.packetOut !== 'refused' ? FIRST_LOOK_MS : GAP_MS);
       due.set(port, watch);

@@ -1,5 +1,6 @@
 import type { RoundPlan, TimedRound } from '@linkvet/decider';
 import { Semaphore } from '../switch/semaphore.ts';
+import { Headway } from './headway.ts';
 import { Lulls } from './lulls.ts';
 import { runTiming, type Ends } from './timing.ts';
 import { Waves } from './waves.ts';
@@ -14,6 +15,7 @@ export class Probes {
   private readonly long = new Semaphore(8);
   /** A link's next round goes ahead of other links' first, since a baseline needs only a few of them. */
   private readonly lone = new Semaphore(1, 'newest first');
+  private readonly headway = new Headway();
   private readonly endAt: Ends;
 
   constructor(endAt: Ends) {
@@ -25,7 +27,7 @@ export class Probes {
     let round: TimedRound | undefined;
     const run = async (done?: () => Promise<void>): Promise<void> => {
       if (!isWanted()) return;
-      const work = (): ReturnType<typeof runTiming> => runTiming(this.endAt, plan, done);
+      const work = (): ReturnType<typeof runTiming> => runTiming(this.endAt, plan, this.headway, done);
       const [timed, quiet] = await (plan.alone ? this.lulls.inLull(work) : this.lulls.beside(work));
       round = { ...timed, quiet };
     };

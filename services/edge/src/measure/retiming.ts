@@ -9,8 +9,9 @@ import type { Background } from '../wire/failure.ts';
 import type { Probes } from './probes.ts';
 
 const HELD_INTERVAL_MS = 600_000;
-/** The links are gone through this many times in an interval. */
+/** The links are gone through this many times in an interval, or less often if they are many. */
 const SCANS = 100;
+const SCAN_GAP_MS_PER_LINK = 0.5;
 /** Round trips wander. A fence that followed every small change, down at once and up after a day, would fill the log. */
 const NOTABLE_RATIO = 1.25;
 
@@ -71,7 +72,8 @@ export class Retiming {
     const { fabric, directory } = this.needs;
     const { retimeIntervalMs = DEFAULT_RETIME_INTERVAL_MS } = fabric.policy;
     if (now < this.scanAt) return;
-    this.scanAt = now + Math.min(retimeIntervalMs, HELD_INTERVAL_MS) / SCANS;
+    const gapMs = Math.min(retimeIntervalMs, HELD_INTERVAL_MS) / SCANS;
+    this.scanAt = now + Math.max(gapMs, SCAN_GAP_MS_PER_LINK * fabric.links.size);
     const known = this.watches;
     this.watches = new Map();
     for (const link of fabric.links.all()) {

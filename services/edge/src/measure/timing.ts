@@ -4,6 +4,7 @@ import { endsOf, MAX_BOUNCES, type LinkId, type TimedRun } from '@linkvet/events
 import { formatMac } from '@linkvet/lldp';
 import type { Volume } from '../switch/port.ts';
 import { allFinished, failureOf, ignoreFailure } from '../wire/failure.ts';
+import type { Headway } from './headway.ts';
 import type { EndAt } from './link-end.ts';
 
 const FULL_PROBE_BYTES = 1514;
@@ -73,10 +74,10 @@ class Run {
   }
 
   /** Gives whether the train was fast enough without allowing for the control channel, which is otherwise sampled. */
-  async train(waitMs: number, enoughUs: number): Promise<boolean> {
+  async train(waitMs: number, enoughUs: number, headway: Headway): Promise<boolean> {
     const { probe, sizeBytes, carried, result } = this;
     const launch = { probe, destination: this.path[0] ?? '', sizeBytes, waitMs, hops: 2 * result.bounces };
-    const tookUs = await this.near.launchProbe(launch, result.link);
+    const tookUs = await headway.keep(() => this.near.launchProbe(launch, result.link), enoughUs * result.bounces);
     result.trainsUs.push(tookUs);
     if (tookUs === null) this.sizeBytes = sizeBytes === FULL_PROBE_BYTES ? SMALL_PROBE_BYTES : FULL_PROBE_BYTES;
     else
@@ -103,6 +104,7 @@ class Run {
 export async function runTiming(
   endAt: Ends,
   request: RoundPlan,
+  headway: Headway,
   mayDisarm?: () => Promise<void>,
 ): Promise<Omit<TimedRound, 'quiet'>> {
   const { link, trains, waitMs, enoughUs } = request;
@@ -114,8 +116,8 @@ export async function runTiming(
   let trouble: string | null = null;
   try {
     await allFinished([run.arm(lifetimeMs), beside?.arm(lifetimeMs).catch(doWithout) ?? Promise.resolve()]);
-    for (let sent = 0; sent < trains && !run.isHopeless && !(await run.train(waitMs, enoughUs)); sent++)
-      await beside?.train(waitMs, 0).catch(doWithout);
+    for (let sent = 0; sent < trains && !run.isHopeless && !(await run.train(waitMs, enoughUs, headway)); sent++)
+      await beside?.train(waitMs, 0, headway).catch(doWithout);
   } catch (error) {
     trouble = failureOf(error);
   }

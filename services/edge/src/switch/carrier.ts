@@ -53,9 +53,9 @@ export class Carrier {
   constructor(needs: Needs) {
     this.needs = needs;
     needs.channel.signal.addEventListener('abort', () => {
-      for (const { lease, restoreTimer } of needs.ports.all().map((port) => this.flaps.at(port))) {
-        clearTimeout(lease);
-        clearTimeout(restoreTimer);
+      for (const port of needs.ports.all()) {
+        this.cancel(port, 'lease');
+        this.cancel(port, 'restoreTimer');
       }
     });
   }
@@ -75,7 +75,7 @@ export class Carrier {
   }
 
   release(port: SwitchPort): void {
-    clearTimeout(this.flaps.at(port).lease);
+    this.cancel(port, 'lease');
     port.isReserved = false;
     this.needs.ports.settle(port);
   }
@@ -180,6 +180,11 @@ export class Carrier {
     return port.status === 'no-carrier' && port.changes === changes;
   }
 
+  private cancel(port: SwitchPort, timer: 'lease' | 'restoreTimer'): void {
+    clearTimeout(this.flaps.at(port)[timer]);
+    this.flaps.at(port)[timer] = undefined;
+  }
+
   private noteDark(port: SwitchPort): void {
     this.flaps.at(port).whenDark = { changes: port.changes, shutdowns: port.shutdowns };
   }
@@ -213,7 +218,7 @@ export class Carrier {
 
   private oweNoMore(port: SwitchPort, cause: Cause | null): void {
     const { owedRestores, report } = this.needs;
-    clearTimeout(this.flaps.at(port).restoreTimer);
+    this.cancel(port, 'restoreTimer');
     if (!owedRestores.has(port.key)) return;
     owedRestores.settle(port.key);
     report({ type: 'port.restored', data: { restored: port.ref } }, cause);

@@ -26,6 +26,8 @@ export class SwitchPort {
   /** The source address of the frames that linkvet sends from it. */
   readonly address: Buffer;
   readonly changed = new Signal();
+  /** See `PerPort`. */
+  readonly states = new Map<object, unknown>();
   desc: PortDesc;
   status: PortStatus;
   /** What the log last heard. It trails `status` during a flap. */

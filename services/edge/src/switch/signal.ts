@@ -1,13 +1,14 @@
 /** Lets code wait for a condition without polling. */
 export class Signal {
-  private readonly checks = new Set<() => void>();
+  /** Each port has several signals, and most of the time nothing waits for them. */
+  private checks: Set<() => void> | undefined;
 
   get isAwaited(): boolean {
-    return this.checks.size > 0;
+    return this.checks !== undefined;
   }
 
   raise(): void {
-    for (const check of this.checks) check();
+    for (const check of this.checks ?? []) check();
   }
 
   /** Whether `condition` held within `timeoutMs`. It is looked at now and at each `raise`. */
@@ -16,12 +17,13 @@ export class Signal {
     return new Promise((resolve) => {
       const finish = (): void => {
         clearTimeout(timer);
-        this.checks.delete(check);
+        if (this.checks?.delete(check) && this.checks.size === 0) this.checks = undefined;
         resolve(condition());
       };
       const check = (): void => (condition() ? finish() : undefined);
-      const timer = setTimeout(finish, timeoutMs);
-      this.checks.add(check);
+      // After a long turn of the loop, timers run before reads. The news may be waiting in a socket.
+      const timer = setTimeout(() => setImmediate(finish), timeoutMs);
+      (this.checks ??= new Set()).add(check);
     });
   }
 }

@@ -33,6 +33,7 @@ interface Needs {
   markers: Pick<Markers, 'send' | 'sample' | 'lost'>;
   counters: Pick<Counters, 'readFresh'>;
   fabric: Pick<FabricView, 'policy'>;
+  pace: { readonly slowdown: number };
   report: Report;
 }
 
@@ -76,7 +77,7 @@ export class Survey {
 
   /** A lost marker brings the next survey forward. */
   async runIfDue(): Promise<void> {
-    const { markers } = this.needs;
+    const { markers, pace } = this.needs;
     if (this.dueAt === Infinity || (performance.now() < this.dueAt && markers.lost === this.markersLost)) return;
     const isFirst = !this.abilities;
     this.dueAt = Infinity;
@@ -86,7 +87,7 @@ export class Survey {
       const { table, packetIn, counters } = this.abilities ?? {};
       const isSound =
         !isFirst && table !== null && (packetIn === 'whole' || packetIn === 'unknown') && counters !== 'still';
-      this.dueAt = performance.now() + (isSound ? about(REPEAT_MS.usual) : REPEAT_MS.soon);
+      this.dueAt = performance.now() + (isSound ? about(pace.slowdown * REPEAT_MS.usual) : REPEAT_MS.soon);
       this.markersLost = markers.lost;
     }
   }

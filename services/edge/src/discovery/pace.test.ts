@@ -1,0 +1,37 @@
+import { DEFAULT_POLICY } from '@linkvet/events';
+import { afterEach, beforeEach, expect, it, vi } from 'vitest';
+import { Pace } from './pace.ts';
+
+beforeEach(() => void vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] }));
+afterEach(() => void vi.useRealTimers());
+
+/** Queues switches while others are still being let in. */
+function queue(...names: string[]) {
+  const [admissions, begun] = [{ isBehind: true }, [] as string[]];
+  const pace = new Pace({ links: { pendingCount: 0 }, policy: DEFAULT_POLICY } as never, admissions);
+  for (const name of names) pace.whenThereIsRoom(() => (begun.push(name), () => 1), name.startsWith('back'));
+  return { pace, admissions, begun };
+}
+
+it('begins one switch a second while many are not in yet', async () => {
+  const { admissions, begun } = queue('1', '2', '3', '4', '5');
+  await vi.advanceTimersByTimeAsync(1_500);
+  expect(begun).toEqual(['1', '2']);
+  admissions.isBehind = false;
+  await vi.advanceTimersByTimeAsync(50);
+  expect(begun).toHaveLength(5);
+});
+
+it('takes switches that have come back before those that are new', async () => {
+  const { admissions, begun } = queue('1', '2', 'back 1', '3', 'back 2');
+  admissions.isBehind = false;
+  await vi.advanceTimersByTimeAsync(50);
+  expect(begun).toEqual(['1', 'back 1', 'back 2', '2', '3']);
+});
+
+it.each([
+  [5_000, 1],
+  [200_000, 40],
+])('with %i ports, each switch has its turn %i times less often', (portCount, slowdown) => {
+  expect(Object.assign(queue().pace, { portCount }).slowdown).toBe(slowdown);
+});

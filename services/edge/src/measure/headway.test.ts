@@ -1,0 +1,38 @@
+import { setImmediate as turn } from 'node:timers/promises';
+import { afterEach, beforeEach, expect, it, vi } from 'vitest';
+import { Headway } from './headway.ts';
+
+beforeEach(() => void vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] }));
+afterEach(() => void vi.useRealTimers());
+
+/** Queues trains. Each that has left is in `out` until the test ends it. */
+function queue(count: number, budgetUs: number) {
+  const headway = new Headway();
+  const out: { resolve(us: number): void; reject(error: Error): void }[] = [];
+  const launch = () => new Promise<number>((resolve, reject) => out.push({ resolve, reject }));
+  return { out, results: Array.from({ length: count }, () => headway.keep(launch, budgetUs).catch(String)) };
+}
+
+it('launches the next train when one is back, or has failed', async () => {
+  const { out, results } = queue(5, 2_000);
+  await turn();
+  expect(out).toHaveLength(2);
+  out[0]!.resolve(300);
+  out[1]!.reject(new Error('gone'));
+  await turn();
+  expect(out).toHaveLength(4);
+  expect(await Promise.all(results.slice(0, 2))).toEqual([300, 'Error: gone']);
+});
+
+it.each([
+  ['is too late to pass', 2_000, 2],
+  ['is on a slow link', 60_000, 5],
+])('does not wait for a train that %s, and still gives its time', async (_, budgetUs, waitMs) => {
+  const { out, results } = queue(5, budgetUs);
+  await vi.advanceTimersByTimeAsync(waitMs - 1);
+  expect(out).toHaveLength(2);
+  await vi.advanceTimersByTimeAsync(1);
+  expect(out).toHaveLength(4);
+  out[0]!.resolve(9_000);
+  expect([await results[0], out.length]).toEqual([9_000, 4]);
+});
