@@ -1,15 +1,15 @@
 import { endsOf, isDpid, portFromKey, portKey, samePort, type LinkId, type Names, type Port } from '@linkvet/events';
-import { printable } from '@linkvet/text';
 import type { FabricView } from './fabric.ts';
 import { dpidOf, linksNamed, portsNamed } from './naming.ts';
 
 /** A dpid, a port or a link, and the words that make it the argument of a command. */
 const ID_IN_TEXT = /\b(linkvet [a-z]+ )?([0-9a-f]{16}(?::\d+(?:-[0-9a-f]{16}:\d+)?)?)\b/g;
+const UNTYPABLE = /^-|[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/u;
 const ONE_SHELL_WORD = /^\w[\w./:-]*$/;
 
 /** A terminal shows it as it is, and a command does not take it for a flag. */
 function isTypable(name: string | null | undefined): name is string {
-  return !!name && !name.startsWith('-') && printable(name) === name;
+  return Boolean(name) && !UNTYPABLE.test(name ?? '');
 }
 
 /** What to call a switch: its name, if that leads back to it, or else its dpid. */
