@@ -44,7 +44,13 @@ class Ports extends Scene {
   }
 
   at(ref: Port): SwitchPort {
-    const parts: Partial<SwitchPort> = { ref, changes: 0, blockedUntil: 0, countOwn: () => undefined };
+    const parts: Partial<SwitchPort> = {
+      ref,
+      changes: 0,
+      blockedUntil: 0,
+      states: new Map(),
+      countOwn: () => undefined,
+    };
     if (!this.ports.has(ref)) this.ports.set(ref, { ...parts, reported: { status: 'up' } } as SwitchPort);
     return this.ports.get(ref)!;
   }

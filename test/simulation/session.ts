@@ -29,7 +29,7 @@ export class Session {
       const reported = { port, name: `swp${port}`, mac: '', status: network.statusOf(ref) };
       const status = { get: (): PortStatus => network.statusOf(ref) };
       return Object.defineProperty(
-        { ref, key: portKey(ref), desc: { port }, reported },
+        { ref, key: portKey(ref), desc: { port }, reported, states: new Map() },
         'status',
         status,
       ) as SwitchPort;

@@ -1,9 +1,14 @@
 import { syncBuiltinESMExports } from 'node:module';
+import { Transform } from 'node:stream';
 import timers from 'node:timers/promises';
 import zlib from 'node:zlib';
 import type { Random } from '@linkvet/lab';
 
 const nextTurn = timers.setImmediate;
+
+/** Members that follow one another make one gzip file. */
+const gzipInThisThread = () =>
+  new Transform({ transform: (piece, _encoding, done) => done(null, zlib.gzipSync(piece, { level: 0 })) });
 
 class Timer {
   dueAt = 0;
@@ -81,11 +86,6 @@ export class VirtualTime {
       Math.floor(this.random() * 2 ** 32)
         .toString(16)
         .padStart(8, '0');
-    // The thread pool would finish them in an order of its own.
-    const inThisThread =
-      (work: (input: Buffer) => Buffer) =>
-      (input: Buffer, ...rest: unknown[]) =>
-        (rest.at(-1) as Callback)(null, work(input));
     const replacements: [object, string, unknown][] = [
       [globalThis, 'setTimeout', (run: Callback, ms: number, ...args: unknown[]) => this.after(ms, () => run(...args))],
       [globalThis, 'setImmediate', (run: Callback, ...args: unknown[]) => this.after(0, () => run(...args))],
@@ -96,8 +96,9 @@ export class VirtualTime {
       [performance, 'now', () => this.now],
       [Math, 'random', this.random],
       [crypto, 'randomUUID', () => hex() + hex() + hex() + hex()],
-      [zlib, 'gzip', inThisThread((input) => zlib.gzipSync(input, { level: 0 }))],
-      [zlib, 'gunzip', inThisThread(zlib.gunzipSync)],
+      // The thread pool would finish these in an order of its own.
+      [zlib, 'createGzip', gzipInThisThread],
+      [zlib, 'gunzip', (input: Buffer, done: Callback) => done(null, zlib.gunzipSync(input))],
     ];
     const originals = replacements.map(([owner, key]) => Object.getOwnPropertyDescriptor(owner, key));
     for (const [owner, key, value] of replacements) Object.defineProperty(owner, key, { value, configurable: true });

@@ -87,13 +87,14 @@ export class Scene {
       const parsed = parseEvent(JSON.stringify({ ...unsent, at: this.now }));
       if (!parsed.ok) throw new Error(parsed.problem);
       this.log.push(parsed.event);
-      const earlier = this.fabric.snapshot();
+      const states = DECIDING_SERVICES.flatMap((service) => this.engine.save(service));
+      const earlier = [this.fabric.snapshot(), states];
       const earlierText = JSON.stringify(earlier);
       this.fabric.apply(parsed.event);
-      expect(JSON.stringify(earlier)).toBe(earlierText);
       const twin = new Engine(this.deciders, new Fabric(copy(this.fabric.snapshot())), { failed });
-      twin.restore(copy(DECIDING_SERVICES.flatMap((service) => this.engine.save(service))));
+      twin.restore(copy(states));
       const outputs = this.engine.step(parsed.event);
+      expect(JSON.stringify(earlier)).toBe(earlierText);
       expect(JSON.stringify(twin.step(parsed.event))).toBe(JSON.stringify(outputs));
       expect(this.replicas.differences(parsed.event, outputs)).toEqual([]);
       queue.push(...outputs.map(({ event }) => event));

@@ -20,7 +20,7 @@ const shutting = {
 function open(recordFirst = async () => true) {
   const [fabric, { log }, closed] = [new Fabric(), createTelemetry('silent'), new AbortController()];
   onTestFinished(() => closed.abort());
-  const port = { ref, key: portKey(ref), desc: {}, status: 'up' } as { status: string } & SwitchPort;
+  const port = { ref, key: portKey(ref), desc: {}, status: 'up', states: new Map() } as { status: string } & SwitchPort;
   const unconfirmed: (() => void)[] = [];
   const confirm = async ([{ config }]: [{ config: number }]) => {
     Object.assign(port, { status: config === PortConfig.PORT_DOWN ? 'shut' : 'up' });
