@@ -226,6 +226,11 @@ export class Fabric implements FabricView {
     this.baselines = new Map(snapshot?.baselines?.map((baseline) => [baseline.latencyClass, baseline]));
   }
 
+  /** Its links and ports. To save it takes time in proportion to this. */
+  get size(): number {
+    return this.links.size + this.switches.portCount;
+  }
+
   apply<Type extends EventType>(event: Event<Type> & { type: Type }): void {
     folds[event.type]?.(this.kept, event);
   }

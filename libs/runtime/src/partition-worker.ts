@@ -12,7 +12,7 @@ import { Timers } from './timers.ts';
 
 const SNAPSHOT_INTERVAL_MS = 30_000;
 /** A snapshot takes time in proportion to the fabric, so on a large one they come less often: about 1% of the time. */
-const SNAPSHOT_MS_PER_LINK = 5;
+const SNAPSHOT_MS_PER_LINK_OR_PORT = 2;
 /** The stream is trimmed only up to a snapshot, so it must not be able to fill between two. */
 const SNAPSHOT_STREAM_SHARE = 1 / 8;
 const HANDOVER_MS = 2_000;
@@ -141,7 +141,7 @@ export class PartitionWorker {
       snapshots.push([FABRIC_OWNER, this.follower.serialiseInPieces()]);
     for (const service of this.services) snapshots.push([service, serialiseStates(this.engine.save(service))]);
     this.savedSequence = sequence;
-    this.nextSnapshotAt = startedAt + SNAPSHOT_MS_PER_LINK * this.follower.fabric.links.size;
+    this.nextSnapshotAt = startedAt + SNAPSHOT_MS_PER_LINK_OR_PORT * this.follower.fabric.size;
     try {
       // A snapshot must not run ahead of its outputs, or a crash would lose them.
       await this.flushed();

@@ -6,7 +6,7 @@ import type { StateFolder } from './state-folder.ts';
 
 const FILE = 'decisions';
 /** Saving takes time in proportion to the fabric, so on a large one it waits longer. */
-const REST_MS = { perLink: 2, least: 1_000 };
+const REST_MS = { perLinkOrPort: 1, least: 1_000 };
 /** The events that can change what a guarded controller gets, or what a switch must hold. */
 const DECISIVE: ReadonlySet<EventType> = new Set([
   'policy.set',
@@ -95,7 +95,7 @@ export class LastDecisions {
 
   private saveSoon(): void {
     if (!this.folder) return;
-    const restMs = Math.max(REST_MS.perLink * this.inForce.links.size, REST_MS.least);
+    const restMs = Math.max(REST_MS.perLinkOrPort * this.inForce.size, REST_MS.least);
     this.due ??= setTimeout(() => {
       // A disk that hangs must not gather copies in memory.
       if (this.isSaving) this.due?.refresh();
