@@ -11,6 +11,7 @@ const STALLED_MS = 150_000;
 /** Each poll takes CPU from the work that it waits for, so a longer run is polled less often. */
 const POLL_MS = { least: 100, perLink: 0.01 };
 const MEMORY_POLL_MS = 2_000;
+const PROGRESS_MS = 30_000;
 
 interface ColdStart {
   seconds: number;
@@ -36,13 +37,16 @@ export async function coldStart(links: number, { build, env, inspect }: Options 
   let megabytes = 0;
   const sample = () => (megabytes = Math.max(megabytes, memoryMegabytes(pid)));
   const sampling = setInterval(sample, MEMORY_POLL_MS);
+  let counts: Record<string, number> = {};
+  const telling = setInterval(() => console.error(`  ${JSON.stringify(counts)}, ${megabytes} MB`), PROGRESS_MS);
   try {
     const [startedAt, cpuBefore] = [performance.now(), cpuSeconds(pid)];
     await lab.connect(contestant.openflow);
     for (let most = 0, roseAt = performance.now(); ; await sleep(pollMs)) {
-      const counts = (await linkvet.api.get('/v1/status')).counts.links;
-      if (counts.verified >= links) break;
-      if (counts.verified > most) [most, roseAt] = [counts.verified, performance.now()];
+      counts = (await linkvet.api.get('/v1/status')).counts.links;
+      const { verified = 0 } = counts;
+      if (verified >= links) break;
+      if (verified > most) [most, roseAt] = [verified, performance.now()];
       if (performance.now() - roseAt > STALLED_MS) throw new Error(`stalled at ${JSON.stringify(counts)}`);
     }
     const result = {
@@ -54,6 +58,7 @@ export async function coldStart(links: number, { build, env, inspect }: Options 
     return result;
   } finally {
     clearInterval(sampling);
+    clearInterval(telling);
     await Promise.all([contestant.close(), lab.close()]);
   }
 }
