@@ -10,6 +10,14 @@ const nextTurn = timers.setImmediate;
 const gzipInThisThread = () =>
   new Transform({ transform: (piece, _encoding, done) => done(null, zlib.gzipSync(piece, { level: 0 })) });
 
+function gunzipInThisThread() {
+  const pieces: Buffer[] = [];
+  return new Transform({
+    transform: (piece, _encoding, done) => (pieces.push(piece), done()),
+    flush: (done) => done(null, zlib.gunzipSync(Buffer.concat(pieces))),
+  });
+}
+
 class Timer {
   dueAt = 0;
 
@@ -98,7 +106,7 @@ export class VirtualTime {
       [crypto, 'randomUUID', () => hex() + hex() + hex() + hex()],
       // The thread pool would finish these in an order of its own.
       [zlib, 'createGzip', gzipInThisThread],
-      [zlib, 'gunzip', (input: Buffer, done: Callback) => done(null, zlib.gunzipSync(input))],
+      [zlib, 'createGunzip', gunzipInThisThread],
     ];
     const originals = replacements.map(([owner, key]) => Object.getOwnPropertyDescriptor(owner, key));
     for (const [owner, key, value] of replacements) Object.defineProperty(owner, key, { value, configurable: true });

@@ -1,7 +1,7 @@
 import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
-import { promisify } from 'node:util';
-import { createGzip, gunzip } from 'node:zlib';
+import { createGunzip, createGzip } from 'node:zlib';
+import { parseJsonPieces, type ListFilter } from '@linkvet/text';
 import type { JetStreamClient, JetStreamManager } from '@nats-io/jetstream';
 import { readHeaders, writeHeaders, type Headers } from './headers.ts';
 import type { Integrity } from './integrity.ts';
@@ -71,7 +71,8 @@ export class Snapshots {
     return snapshots.sort((a, b) => b.sequence - a.sequence);
   }
 
-  async load(snapshot: SavedSnapshot): Promise<unknown> {
+  /** As in `save`, other work goes on meanwhile. `keep` can drop items of long lists as they are read. */
+  async load(snapshot: SavedSnapshot, keep?: ListFilter): Promise<unknown> {
     const parts: Uint8Array[] = [];
     let headers: Headers | undefined;
     for (let chunk = 0; chunk < snapshot.chunks; chunk++) {
@@ -85,7 +86,8 @@ export class Snapshots {
     await integrity?.check(headers?.needs);
     try {
       if (integrity && headers?.stream && headers.stream !== integrity.streamId) throw new Error('of another stream');
-      return JSON.parse((await promisify(gunzip)(Buffer.concat(parts))).toString());
+      const gunzip = createGunzip({ chunkSize: CHUNK_BYTES }).setEncoding('utf8');
+      return await pipeline(parts, gunzip, (text: AsyncIterable<string>) => parseJsonPieces(text, keep));
     } catch (error) {
       throw (await integrity?.reportDamage(`A snapshot of ${snapshot.owner} is damaged`)) ?? error;
     }

@@ -9,5 +9,6 @@ export { dpidOf, linksNamed, portsNamed } from './naming.ts';
 export type { AlertRecord, NeighbourRecord } from './notices.ts';
 export type { Peer, Period, PortHistory } from './port-histories.ts';
 export { LINK_EVENT_TYPES, typesFoldedWhole } from './share-events.ts';
+export { itemsInShare } from './share-snapshot.ts';
 export type { Outlines, Part, Share } from './share.ts';
 export type { ControllerRecord, PortRecord, SwitchRecord } from './switches.ts';

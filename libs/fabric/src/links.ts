@@ -12,7 +12,7 @@ import {
 } from '@linkvet/events';
 import type { Inventory } from './inventory.ts';
 import { addTo, removeFrom } from './link-lists.ts';
-import { outlineDecision, outlineVerdict } from './outline.ts';
+import { keptIn, outlineVerdict } from './outline.ts';
 import type { Share } from './share.ts';
 
 export interface LinkRecord extends Data<'link.decided'> {
@@ -46,7 +46,7 @@ export class Links {
     this.inventory = inventory;
     this.share = share;
     for (const record of snapshot?.records ?? []) {
-      const kept = this.keptOf(record);
+      const kept = keptIn(share, record);
       if (kept) this.put(kept);
     }
     for (const [key, link] of snapshot?.holders ?? [])
@@ -138,7 +138,7 @@ export class Links {
   }
 
   decide({ data: decision, at }: Event<'link.decided'>): void {
-    const data = this.keptOf(decision);
+    const data = keptIn(this.share, decision);
     if (!data) return;
     const before = this.byId.get(data.link);
     const changed = before?.state !== data.state;
@@ -193,12 +193,6 @@ export class Links {
   snapshot(): LinksSnapshot {
     const holders = [...this.holders].flatMap(([key, links]) => links.map((link): [string, LinkId] => [key, link]));
     return { records: this.all().map((record) => ({ ...record })), holders, changedAt: this.lastChangeAt };
-  }
-
-  private keptOf<Decision extends Data<'link.decided'>>(decision: Decision): Decision | undefined {
-    const { share } = this;
-    if (!share || share.isOwn(decision.link)) return decision;
-    return share.outlines && outlineDecision(decision, share.outlines);
   }
 
   private put(record: LinkRecord): void {

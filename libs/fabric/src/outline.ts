@@ -1,5 +1,5 @@
 import { VERIFIERS, type Data, type Verdict, type Verifier } from '@linkvet/events';
-import type { Outlines } from './share.ts';
+import type { Outlines, Share } from './share.ts';
 
 /** Links have few distinct outcomes and lists of checks, so outlines hold one copy of each. */
 const outcomes = new Map<string, Verdict>();
@@ -20,7 +20,7 @@ function sharedList(required: Verifier[]): Verifier[] {
   return known;
 }
 
-export function outlineDecision<Decision extends Data<'link.decided'>>(decision: Decision, kept: Outlines): Decision {
+function outlineDecision<Decision extends Data<'link.decided'>>(decision: Decision, kept: Outlines): Decision {
   const { required, verdicts, reasons } = decision;
   return {
     ...decision,
@@ -29,4 +29,13 @@ export function outlineDecision<Decision extends Data<'link.decided'>>(decision:
     verdicts: verdicts.filter(({ verifier }) => kept.verdicts.includes(verifier)).map(outlineVerdict),
     reasons: reasons.length === 0 ? NO_REASONS : reasons.map((reason) => ({ ...reason, message: '' })),
   };
+}
+
+/** A link's record or decision as a share has it: whole, in outline or not at all. */
+export function keptIn<Decision extends Data<'link.decided'>>(
+  share: Share | undefined,
+  decision: Decision,
+): Decision | undefined {
+  if (!share || share.isOwn(decision.link)) return decision;
+  return share.outlines && outlineDecision(decision, share.outlines);
 }

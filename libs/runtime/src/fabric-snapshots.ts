@@ -1,5 +1,5 @@
 import { isWhole, type Bus, type LaneMarks, type SavedSnapshot } from '@linkvet/bus';
-import type { FabricSnapshot } from '@linkvet/fabric';
+import { itemsInShare, type FabricSnapshot, type Share } from '@linkvet/fabric';
 import { jsonPieces } from '@linkvet/text';
 
 export const FABRIC_OWNER = 'fabric';
@@ -38,8 +38,15 @@ export function fabricSnapshotFor(
   return fabrics.find((snapshot) => snapshot.sequence <= sequence) ?? (streamIsWhole ? undefined : fabrics.at(-1));
 }
 
-/** At or before `sequence`, if the bus still reaches back that far. There is no fabric at the start of a stream. */
-export async function loadFabric(bus: Bus, sequence: number): Promise<{ place: Place; fabric?: FabricSnapshot }> {
+/**
+ * At or before `sequence`, if the bus still reaches back that far. There is no fabric at the start of a stream.
+ * With a `share`, the fabric may lack what that has no use for.
+ */
+export async function loadFabric(
+  bus: Bus,
+  sequence: number,
+  share?: Share,
+): Promise<{ place: Place; fabric?: FabricSnapshot }> {
   const stream = await bus.integrity.check();
   const usable = (await bus.snapshots.list()).filter((saved) => saved.sequence + 1 >= stream.state.first_seq);
   for (let latest = sequence; ;) {
@@ -47,10 +54,14 @@ export async function loadFabric(bus: Bus, sequence: number): Promise<{ place: P
     if (!snapshot && isWhole(stream)) return { place: { sequence: 0, at: 0, lanes: [] } };
     if (!snapshot) {
       // Trimming may have gone on between the two questions.
-      if ((await bus.integrity.check()).state.first_seq > stream.state.first_seq) return loadFabric(bus, sequence);
+      if ((await bus.integrity.check()).state.first_seq > stream.state.first_seq)
+        return loadFabric(bus, sequence, share);
       throw await bus.integrity.reportDamage('The bus has no snapshot of the fabric to start from');
     }
-    const saved = (await bus.snapshots.load(snapshot)) as SavedFabric;
+    const saved = (await bus.snapshots.load(
+      snapshot,
+      share && ((list, items) => itemsInShare(share, list, items)),
+    )) as SavedFabric;
     checkFormat(saved);
     // A replica of an earlier release may have run on past an upgrade that it could not read.
     const isOldest = snapshot.sequence > latest;

@@ -41,7 +41,9 @@ export class Follower {
     view?: View,
   ): Promise<Follower> {
     const context = { log: bus.telemetry.log, signal };
-    const { place, fabric } = await persist('load the fabric from the bus', context, () => loadFabric(bus, sequence));
+    const { place, fabric } = await persist('load the fabric from the bus', context, () =>
+      loadFabric(bus, sequence, view?.share),
+    );
     bus.clock.notBefore(place.at);
     return new Follower(bus, service, place, fabric, view);
   }

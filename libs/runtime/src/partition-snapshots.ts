@@ -1,7 +1,7 @@
 import type { Bus, SavedSnapshot } from '@linkvet/bus';
 import { partitionOf, RULES_VERSION, type SavedState } from '@linkvet/decider';
 import type { DecidingService, Unsent } from '@linkvet/events';
-import { jsonPieces } from '@linkvet/text';
+import { jsonPieces, type ListFilter } from '@linkvet/text';
 import { checkFormat, SNAPSHOT_FORMAT } from './fabric-snapshots.ts';
 
 export interface UnsentOutput {
@@ -54,11 +54,13 @@ export async function recoverPartitions(
   let unsent: UnsentOutput[] = [];
   for (const snapshot of new Set(sources.values())) {
     if (!snapshot) continue;
-    const loaded = (await bus.snapshots.load(snapshot)) as SavedPartitions;
+    const isWanted = ({ key }: SavedState): boolean => sources.get(partitionOf(key)) === snapshot;
+    const keep: ListFilter = (list, items) => (list === 'states' ? (items as SavedState[]).filter(isWanted) : items);
+    const loaded = (await bus.snapshots.load(snapshot, keep)) as SavedPartitions;
     checkFormat(loaded);
     if (loaded.rulesVersion !== RULES_VERSION)
       for (const [partition, source] of sources) if (source === snapshot) sources.delete(partition);
-    states = states.concat(loaded.states.filter(({ key }) => sources.get(partitionOf(key)) === snapshot));
+    states = states.concat(loaded.states.filter(isWanted));
     unsent = unsent.concat(loaded.unsent?.filter(({ partition }) => sources.get(partition) === snapshot) ?? []);
   }
   return {

@@ -1,6 +1,6 @@
 export { decodeText, detectEncoding, type DecodeOptions, type DetectedEncoding } from './decode-text.ts';
 export { describeProblem, InputError, type Problem } from './input-error.ts';
-export { jsonPieces } from './json-pieces.ts';
+export { jsonPieces, parseJsonPieces, type ListFilter } from './json-pieces.ts';
 export { messageOf } from './message-of.ts';
 export { printable, quoted } from './printable.ts';
 export { readFileBytes, readTextFile, refuseOversize } from './read-file.ts';
