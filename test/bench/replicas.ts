@@ -8,10 +8,11 @@ import { launch, type Launched } from '../harness/cli.ts';
 import { scrape, statusOf } from '../harness/metrics.ts';
 import { eventually } from '../harness/until.ts';
 import { recordColdStream, type ColdStream } from './cold-stream.ts';
-import { against, inTurn, LINKS, type Row } from './figures.ts';
+import { against, inTurn, LINKS, spread, type Row } from './figures.ts';
 import { cpuSeconds } from './processes.ts';
 
 const REPLICAS = 4;
+const WITHOUT_WORK = 'flood';
 const MESSAGES_AT_ONCE = 200;
 const QUIET = { forMs: 500, cpuSeconds: 0.025 };
 
@@ -129,5 +130,14 @@ export async function replicating(): Promise<Row[]> {
       row('heap above its idle size', 'grownMegabytes', 'MB'),
     );
   }
-  return rows;
+  // A replica of any verifier must take at least this, however little of the work is its own.
+  const [idle = []] = await inTurn(() => load(WITHOUT_WORK, 1, stream));
+  const floor = (what: string, field: keyof Load, unit: string): Row => ({
+    measure: `One of ${WITHOUT_WORK}, which only reads the stream: ${what}`,
+    figure: spread(
+      idle.map((run) => run[field]),
+      unit,
+    ),
+  });
+  return [...rows, floor('CPU', 'cpuSeconds', 's'), floor('heap', 'heapMegabytes', 'MB')];
 }
