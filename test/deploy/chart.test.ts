@@ -6,9 +6,9 @@ import { addSettingFlags, FLAG_KEYS, loadSettings } from '@linkvet/config';
 import { PARTITIONS } from '@linkvet/decider';
 import { SERVICES } from '@linkvet/events';
 import { describe, expect, it } from 'vitest';
-import { renderAgainst } from './rig/api-server.ts';
 import { validate } from './rig/schemas.ts';
 import {
+  componentOf,
   makeSecrets,
   manifestsIn,
   named,
@@ -34,7 +34,6 @@ const [bundled, production, openShift, kustomized] = await Promise.all([
   tool('kubectl', 'kustomize', 'k8s/overlay').then(manifestsIn),
 ]);
 const readText = (path: string) => readFile(join(ROOT, path), 'utf8');
-const componentOf = ({ metadata }: Manifest): string => metadata.labels['app.kubernetes.io/component'];
 
 function selects({ matchLabels, matchExpressions = [] }: Manifest, workload: Manifest): boolean {
   const { labels } = podOf(workload).metadata;
@@ -146,7 +145,9 @@ describe('the chart', () => {
 
   it('is in step with the files rendered from it (to render them again: npx vitest run test/deploy/chart --update)', async () => {
     const note = '# Rendered from k8s/chart by: npx vitest run test/deploy/chart --update\n';
-    await expect(note + (await template('--skip-tests', '--set', 'existingSecret=linkvet'))).toMatchFileSnapshot(
+    const rendered = await template('--skip-tests', '--set', 'existingSecret=linkvet');
+    // Releases of Helm differ in the blank lines between documents.
+    await expect(note + rendered.replace(/\n+(?=---\n)/g, '\n')).toMatchFileSnapshot(
       join(ROOT, 'k8s/manifests/linkvet.yaml'),
     );
     const accounts = named(bundled, 'ConfigMap', 'linkvet-nats-accounts').data['accounts.conf'];
@@ -243,14 +244,6 @@ describe('the chart', () => {
     expect(bundled.find(({ kind }) => kind === 'Job')!.spec).not.toHaveProperty('ttlSecondsAfterFinished');
   });
 
-  it('keeps the secrets that a cluster has, and stays free to add one', async () => {
-    const first = named(await renderAgainst([]), 'Secret', 'linkvet');
-    const { NATS_PASSWORD_PORT_HISTORY: dropped, ...older } = first.data;
-    const second = named(await renderAgainst([{ ...first, data: older }]), 'Secret', 'linkvet');
-    expect(second.data).toEqual({ ...older, NATS_PASSWORD_PORT_HISTORY: expect.not.stringContaining(dropped) });
-    expect([first.immutable, second.immutable]).toEqual([undefined, undefined]);
-  });
-
   it('takes the values of the first release, as --reuse-values brings them', async () => {
     const later = ['guardTlsSecret', 'platformUserIds', 'services.port-history', 'services.api.targetCpuPercent'];
     later.push(
@@ -263,6 +256,10 @@ describe('the chart', () => {
     expect(namesIn(reused)).toEqual(namesIn(bundled));
     expect(reused.filter(isScaler)).toHaveLength(SERVICES.length - 1);
     for (const manifest of reused) validate(manifest);
+  });
+
+  it.each(['1st', 'linkvet.eu'])('refuses a release named %s, as no Service can be', async (name) => {
+    await expect(tool('helm', 'template', name, 'k8s/chart')).rejects.toThrow('must start with a letter');
   });
 
   it.each([

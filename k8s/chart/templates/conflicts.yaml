@@ -1,4 +1,17 @@
 {{- /* Values that are each valid, but would together give a release that cannot work. */}}
+{{- if not (regexMatch "^[a-z][-a-z0-9]*$" (include "linkvet.name" .)) }}
+{{- fail (printf "the release's name (%s) must start with a letter and have no dot, since Services are named after it" .Release.Name) }}
+{{- end }}
+{{- /* The cluster would refuse this too, but only after the rest of the upgrade had been applied. */}}
+{{- range $server, $isOwn := dict "nats" .Values.nats.urls "postgres" .Values.postgres.urlSecret }}
+{{- $name := print (include "linkvet.name" $) "-" $server }}
+{{- with and (not $isOwn) (lookup "apps/v1" "StatefulSet" $.Release.Namespace $name) }}
+{{- $present := (first .spec.volumeClaimTemplates).spec.resources.requests.storage }}
+{{- if ne (include "linkvet.bytes" $present) (include "linkvet.bytes" (get $.Values $server).bundled.storage) }}
+{{- fail (printf "%s.bundled.storage is %s in this release, and an upgrade cannot change it: first enlarge the claim data-%s-0, and delete the StatefulSet %s with --cascade=orphan" $server $present $name $name) }}
+{{- end }}
+{{- end }}
+{{- end }}
 {{- with .Values }}
 {{- if and (not .nats.urls) (gt (int .nats.streamReplicas) 1) }}
 {{- fail "nats.streamReplicas above 1 needs a cluster in nats.urls: the bundled NATS is one server" }}

@@ -1,6 +1,6 @@
 import { chmod, copyFile, cp, mkdir, readFile, writeFile } from 'node:fs/promises';
-import { delimiter, join, resolve } from 'node:path';
-import { ROOT, run } from './tools.ts';
+import { basename, delimiter, dirname, join, resolve } from 'node:path';
+import { PROGRAMS, ROOT, run } from './tools.ts';
 
 /** What a container engine would start from. */
 export interface Image {
@@ -14,7 +14,7 @@ interface Stage extends Image {
   workdir: string;
 }
 
-const NODE = join(ROOT, `test/deploy/node_modules/node-linux-${process.arch}/bin/node`);
+const NODE = join(PROGRAMS, 'node');
 
 /** Has Buildah apply .dockerignore to the checkout. Copying onto an empty image takes no container. */
 async function exportContext(folder: string): Promise<string> {
@@ -25,16 +25,25 @@ async function exportContext(folder: string): Promise<string> {
   return context;
 }
 
+/** With the libraries that came with it. A link into root's home would be out of a pod's reach. */
+async function copyNodeTo(programs: string): Promise<void> {
+  const needed = (await run('ldd', [NODE])).stdout.match(/(?<==> ).+(?= \(0x)/g) ?? [];
+  const libraries = needed.filter((path) => path.includes('/.conda/'));
+  const copies = libraries.map((path) => [path, join(programs, '../lib', basename(path))] as const);
+  for (const [from, to] of [[NODE, join(programs, 'node')], ...copies] as const) {
+    await mkdir(dirname(to), { recursive: true });
+    await copyFile(from, to);
+    await chmod(to, 0o755);
+  }
+}
+
 /** Stands in for the base image: the Node that it names, ahead of this machine's npm and shell. */
 async function startStage(root: string, base: string): Promise<Stage> {
   const { stdout: version } = await run(NODE, ['--version']);
   if (!base.startsWith(`node:${parseInt(version.slice(1))}-`))
-    throw new Error(`the image is built on ${base}, but test/deploy/package.json has Node ${version}`);
+    throw new Error(`the image is built on ${base}, but test/deploy/programs.txt has Node ${version}`);
   const programs = join(root, 'usr/local/bin');
-  await mkdir(programs, { recursive: true });
-  // A link into root's home would be out of a pod's reach.
-  await copyFile(NODE, join(programs, 'node'));
-  await chmod(join(programs, 'node'), 0o755);
+  await copyNodeTo(programs);
   // npm puts the checkout's tools on the PATH of its scripts.
   const machine = process.env.PATH!.split(delimiter).filter((each) => !each.includes('node_modules'));
   return { root, workdir: root, env: { PATH: [programs, ...machine].join(delimiter) }, entrypoint: [] };

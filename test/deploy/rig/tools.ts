@@ -6,15 +6,17 @@ import { promisify } from 'node:util';
 import { CORE_SCHEMA, load, loadAll, mergeTag } from 'js-yaml';
 
 export const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
+/** Where `npm test` installs those of programs.txt. */
+export const PROGRAMS = join(ROOT, 'test/deploy/node_modules/.conda/bin');
 export const run = promisify(execFile);
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- Its shape is what the tests check.
 export type Manifest = Record<string, any>;
 
-/** `npm test` unpacks both. They are given no cluster to talk to, and keep no cache. */
+/** They are given no cluster to talk to, and keep no cache. */
 export async function tool(name: 'helm' | 'kubectl', ...args: string[]): Promise<string> {
-  const program = join(ROOT, 'test/deploy/node_modules/.bin', name);
-  return (await run(program, args, { cwd: ROOT, env: { KUBECONFIG: devNull, KUBECACHEDIR: devNull } })).stdout;
+  return (await run(join(PROGRAMS, name), args, { cwd: ROOT, env: { KUBECONFIG: devNull, KUBECACHEDIR: devNull } }))
+    .stdout;
 }
 
 export const template = (...flags: string[]) =>
@@ -29,6 +31,7 @@ export const parseYaml = (yaml: string) => load(yaml, { schema: CORE_SCHEMA.with
 export const render = async (...flags: string[]) => manifestsIn(await template(...flags));
 
 export const podOf = (workload: Manifest): Manifest => (workload.kind === 'Pod' ? workload : workload.spec?.template);
+export const componentOf = ({ metadata }: Manifest): string => metadata.labels['app.kubernetes.io/component'];
 export const workloadsIn = (manifests: Manifest[]) => manifests.filter(podOf);
 
 export function named(manifests: Manifest[], kind: string, name: string): Manifest {
