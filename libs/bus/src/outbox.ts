@@ -27,13 +27,6 @@ export interface OutboxLink {
   integrity?: Pick<Integrity, 'isClear' | 'untilClear' | 'see'>;
 }
 
-let turn: Promise<void> | undefined;
-
-/** When this turn of the loop has read all that had come. Outboxes share it, so their messages leave in one write. */
-function endOfTurn(): Promise<void> {
-  return (turn ??= new Promise((resolve) => setImmediate(() => resolve((turn = undefined)))));
-}
-
 /**
  * Publishes one service's events in order, and holds them until the bus has them. One message is in flight at a
  * time, and takes all that queued up behind the last: batches grow with load, and nothing waits when there is none.
@@ -85,7 +78,8 @@ export class Outbox {
     const { log, metrics } = this.link.telemetry;
     try {
       while (this.queue.length > 0) {
-        await endOfTurn();
+        // All that this turn of the loop still reads may add to the batch.
+        await new Promise((resolve) => setImmediate(resolve));
         const batch = this.takeBatch();
         await this.deliver(batch);
         this.accepted += batch.length;
