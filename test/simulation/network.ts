@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { endsOf, linkId, portKey, type LinkId, type Port, type PortStatus } from '@linkvet/events';
+import { endsOf, linkId, portKey, portKeysOf, type LinkId, type Port, type PortStatus } from '@linkvet/events';
 
 export type Medium = 'cable' | 'busy cable' | 'long fibre' | 'fast relay' | 'slow relay';
 
@@ -28,6 +28,8 @@ export class Network extends EventEmitter<{ change: [] }> {
     return { link, medium, isPlugged: medium === 'busy cable' || Math.random() < 0.6 };
   });
   readonly shut = new Set<string>();
+  /** The ports to which a Port-Mod is on its way. A flap has begun by then. */
+  readonly changing = new Set<string>();
 
   wireAt({ port }: Port): Wire {
     return this.wires[port - 1]!;
@@ -50,8 +52,8 @@ export class Network extends EventEmitter<{ change: [] }> {
 
   setPlugged(wire: Wire, isPlugged: boolean): void {
     wire.isPlugged = isPlugged;
-    wire.hasMirroredCarrier ||=
-      isFake(wire) && !isPlugged && endsOf(wire.link).some((end) => this.shut.has(portKey(end)));
+    const isFlapped = portKeysOf(wire.link).some((key) => this.shut.has(key) || this.changing.has(key));
+    wire.hasMirroredCarrier ||= isFake(wire) && !isPlugged && isFlapped;
     this.emit('change');
   }
 }

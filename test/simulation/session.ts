@@ -36,9 +36,12 @@ export class Session {
     });
     this.ports = { all: () => all, get: (number) => all[number - 1]!, settle: (port) => this.settle(port) };
     const confirm = async ([portMod]: { port: number; config: number }[]) => {
+      const port = { dpid, port: portMod!.port };
+      network.changing.add(portKey(port));
       await sleep(5);
+      network.changing.delete(portKey(port));
       closed.throwIfAborted();
-      network.setShut({ dpid, port: portMod!.port }, portMod!.config === PortConfig.PORT_DOWN);
+      network.setShut(port, portMod!.config === PortConfig.PORT_DOWN);
       return sleep(5, []);
     };
     const channel = { confirm, insist: confirm, signal: closed };
