@@ -52,7 +52,10 @@ describe.skipIf(lacksChromium || lacksOpenVswitch)('the dashboard of linkvet up,
       /edge.*hmac.*fail.*arbiter rejected.*enforcer.*confirmed/,
     );
 
-    await panel.getByRole('button', { name: 'Unblock s1:s1p1' }).click();
+    // By keyboard, since the live text above the button can move it between the two halves of a click.
+    const unblock = panel.getByRole('button', { name: 'Unblock s1:s1p1', disabled: false });
+    const [answer] = await Promise.all([page.waitForResponse(/\/unblock$/), unblock.press('Enter')]);
+    expect(answer.ok(), await answer.text()).toBe(true);
     await shows(page.getByRole('status'), /unblock(ed)? s1:s1p1/i);
     await eventually(async () => expect(await trial.blocked()).not.toContain(portId(mallory.port)));
     const rules = await trial.lab.tables.flows(mallory.port.dpid);

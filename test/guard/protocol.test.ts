@@ -220,8 +220,13 @@ describe.skipIf(lacksOpenVswitch)('the guard, to a controller', () => {
       instructions: applying(output(Port.CONTROLLER)),
     });
     await controller.at(2).ask([rule]);
-    await sendOut(network.toward(1, 2), frameOf('cookie'));
-    await eventually(() => expect(controller.at(2).all('packet-in')).toMatchObject([{ cookie: rule.cookie }]));
+    // Open vSwitch answers the barrier before its cache has dropped the rule that earlier frames took.
+    await eventually(async () => {
+      controller.forgetHeard();
+      await sendOut(network.toward(1, 2), frameOf('cookie'));
+      await arrives(network.toward(2, 1), [frameOf('cookie')]);
+      expect(controller.at(2).all('packet-in')).toMatchObject([{ cookie: rule.cookie }]);
+    });
   });
 
   test('plays the switch for roles and asynchronous messages, and still verifies a link', async () => {
