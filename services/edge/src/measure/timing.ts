@@ -24,6 +24,10 @@ function randomAddresses(count: number): string[] {
   );
 }
 
+function isHopeless({ trainsUs }: TimedRun): boolean {
+  return trainsUs.length >= LOST_TRAINS_TO_STOP && trainsUs.every((us) => us === null);
+}
+
 /** The trains of one link, between arming its two ends and taking their rules away again. */
 class Run {
   readonly result: TimedRun;
@@ -87,11 +91,6 @@ class Run {
     return false;
   }
 
-  get isHopeless(): boolean {
-    const { trainsUs } = this.result;
-    return trainsUs.length >= LOST_TRAINS_TO_STOP && trainsUs.every((us) => us === null);
-  }
-
   async disarm(): Promise<void> {
     const disarming = [this.near, this.far].map((end) =>
       end.disarmProbe(this.probe, this.carried).catch(ignoreFailure),
@@ -101,7 +100,7 @@ class Run {
 }
 
 /** Times a link, and in turn with it a reference. A reference that fails only goes without trains. */
-export async function runTiming(
+async function runRound(
   endAt: Ends,
   request: RoundPlan,
   headway: Headway,
@@ -116,7 +115,11 @@ export async function runTiming(
   let trouble: string | null = null;
   try {
     await allFinished([run.arm(lifetimeMs), beside?.arm(lifetimeMs).catch(doWithout) ?? Promise.resolve()]);
-    for (let sent = 0; sent < trains && !run.isHopeless && !(await run.train(waitMs, enoughUs, headway)); sent++)
+    for (
+      let sent = 0;
+      sent < trains && !isHopeless(run.result) && !(await run.train(waitMs, enoughUs, headway));
+      sent++
+    )
       await beside?.train(waitMs, 0, headway).catch(doWithout);
   } catch (error) {
     trouble = failureOf(error);
@@ -133,4 +136,21 @@ export async function runTiming(
     reference: reference?.result ?? null,
     otherBytes: otherBytes ?? null,
   };
+}
+
+/**
+ * One round of probes. A train is lost with any of its hops, so a lossy cable carries few long ones. Before it is
+ * reported to carry none, it gets trains of one bounce.
+ */
+export async function runTiming(
+  endAt: Ends,
+  request: RoundPlan,
+  headway: Headway,
+  mayDisarm?: () => Promise<void>,
+): Promise<Omit<TimedRound, 'quiet'>> {
+  const round = await runRound(endAt, request, headway, mayDisarm);
+  const { run, trouble } = round;
+  const isLostOnLink = !trouble && isHopeless(run) && !run.controlUs.includes(null);
+  if (!isLostOnLink || run.bounces === 1) return round;
+  return runRound(endAt, { ...request, run: { ...request.run, bounces: 1 } }, headway, mayDisarm);
 }

@@ -1,0 +1,36 @@
+import { expect, it } from 'vitest';
+import { Headway } from './headway.ts';
+import { runTiming, type Ends } from './timing.ts';
+
+const PLAN = {
+  link: '0000000000000001:1-0000000000000002:1',
+  ...{ trains: 4, enoughUs: 1_000, waitMs: 250, run: { bounces: 4, rewrite: true }, reference: null },
+  ...{ alone: false, readCounters: false, forVerdict: true },
+};
+
+/** Over a link that loses every train of more than `mostHops`. */
+async function time(mostHops: number, markerUs: number | null = 100) {
+  let [trains, armed] = [0, 0];
+  const endAt: Ends = () => ({
+    armProbe: async () => void armed++,
+    launchProbe: async ({ hops }) => (trains++, hops <= mostHops ? 100 * hops : null),
+    timeMarker: async () => markerUs,
+    disarmProbe: async () => (armed--, false),
+    readOtherBytes: async () => 0,
+  });
+  const { run } = await runTiming(endAt, PLAN, new Headway());
+  return { isShort: run.bounces === 1, trainsUs: run.trainsUs, trains, armed };
+}
+
+it('times a link that loses its long trains with one bounce', async () => {
+  expect(await time(2)).toEqual({ isShort: true, trainsUs: [200], trains: 3, armed: 0 });
+});
+
+it('reports a link that carries no train at all', async () => {
+  expect(await time(0)).toEqual({ isShort: true, trainsUs: [null, null], trains: 4, armed: 0 });
+});
+
+it('keeps to long trains where they return, or where the switch loses its markers too', async () => {
+  expect(await time(Infinity)).toMatchObject({ isShort: false, trains: 1 });
+  expect(await time(2, null)).toMatchObject({ isShort: false, trainsUs: [null, null], trains: 2 });
+});
