@@ -226,9 +226,9 @@ export class Fabric implements FabricView {
     this.baselines = new Map(snapshot?.baselines?.map((baseline) => [baseline.latencyClass, baseline]));
   }
 
-  /** Its links and ports. To save it takes time in proportion to this. */
+  /** Its links and ports. To save it takes time in proportion to this. A pass over the switches, so not for each event. */
   get size(): number {
-    return this.links.size + this.switches.portCount;
+    return this.switches.all().reduce((total, { ports }) => total + Object.keys(ports).length, this.links.size);
   }
 
   apply<Type extends EventType>(event: Event<Type> & { type: Type }): void {

@@ -54,25 +54,15 @@ function neverAdmitted(at: number): Omit<SwitchRecord, 'dpid' | 'address'> {
   };
 }
 
-function portCountOf(record: SwitchRecord | undefined): number {
-  return Object.keys(record?.ports ?? {}).length;
-}
-
 /** Every switch that has connected and has not been forgotten, with its ports. */
 export class Switches {
   private readonly byDpid = new Map<string, SwitchRecord>();
   private readonly dpidsByName = new Map<string, Set<string>>();
   private readonly spoiling = new Set<string>();
   private readonly isolators = new Set<string>();
-  private ports = 0;
 
   constructor(records: SwitchRecord[] = []) {
     for (const record of records) this.put(record);
-  }
-
-  /** Over all switches. */
-  get portCount(): number {
-    return this.ports;
   }
 
   get(dpid: string): Readonly<SwitchRecord> | undefined {
@@ -153,7 +143,6 @@ export class Switches {
     const record = this.byDpid.get(dpid);
     if (!record || record.connected) return;
     this.dropNames(record);
-    this.ports -= portCountOf(record);
     this.byDpid.delete(dpid);
     this.isolators.delete(dpid);
   }
@@ -179,9 +168,7 @@ export class Switches {
 
   changePort({ data: report, at }: Event<'port.changed'>): void {
     const ports = this.byDpid.get(report.dpid)?.ports;
-    if (!ports) return;
-    if (!ports[report.port]) this.ports++;
-    ports[report.port] = updated(ports[report.port], report, at);
+    if (ports) ports[report.port] = updated(ports[report.port], report, at);
   }
 
   confirmGroups({ dpid, revision, trouble }: Data<'groups.confirmed'>): void {
@@ -206,7 +193,6 @@ export class Switches {
   }
 
   private put(record: SwitchRecord): void {
-    this.ports += portCountOf(record) - portCountOf(this.byDpid.get(record.dpid));
     this.byDpid.set(record.dpid, record);
     this.index(record);
     for (const name of reportedNames(record))

@@ -94,9 +94,9 @@ export class LastDecisions {
   }
 
   private saveSoon(): void {
-    if (!this.folder) return;
+    if (!this.folder || this.due) return;
     const restMs = Math.max(REST_MS.perLinkOrPort * this.inForce.size, REST_MS.least);
-    this.due ??= setTimeout(() => {
+    this.due = setTimeout(() => {
       // A disk that hangs must not gather copies in memory.
       if (this.isSaving) this.due?.refresh();
       else void this.save();
