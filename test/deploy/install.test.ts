@@ -43,12 +43,14 @@ it('upgrades with its secrets kept, one added, a new migration, and only the api
   const { helm, kubectl, list, secret, expectPodsOf } = await createNamespace('upgraded');
   await helm('install', 'linkvet', 'k8s/chart');
   await expectPodsOf(COMPONENTS);
-  const [{ NATS_PASSWORD_PORT_HISTORY: dropped, ...older }, [job]] = [(await secret()).data, await list('jobs')];
+  const [first, [job]] = [await secret(), await list('jobs')];
+  const { NATS_PASSWORD_PORT_HISTORY: dropped, ...older } = first.data;
   await kubectl(['patch', 'secret', 'linkvet', '--patch', '{"data": {"NATS_PASSWORD_PORT_HISTORY": null}}']);
 
   await helm('upgrade', 'linkvet', 'k8s/chart', '--reuse-values', '--set', 'policy.strict=true');
-  const { data } = await secret();
+  const { data, immutable } = await secret();
   expect(data).toEqual({ ...older, NATS_PASSWORD_PORT_HISTORY: expect.not.stringContaining(dropped) });
+  expect([first.immutable, immutable]).toEqual([undefined, undefined]);
   expect(await list('jobs')).toMatchObject([{ metadata: { name: expect.not.stringContaining(job!.metadata.name) } }]);
   await eventually(async () =>
     expect((await list('replicasets')).map(componentOf).sort()).toEqual([...SERVICES, 'api'].sort()),
