@@ -1,3 +1,5 @@
+import { linePages } from './line-pages.ts';
+
 /** A piece of this many records takes a few milliseconds. */
 const ITEMS_PER_PIECE = 250;
 /** Each piece of a long list has an indented line to itself, which lets a reader take it alone. */
@@ -40,17 +42,6 @@ function holdsLongList(value: unknown): value is Record<string, unknown> {
   return isPlainObject(value) && Object.values(value).some(isLong);
 }
 
-async function* linesOf(text: AsyncIterable<string> | Iterable<string>): AsyncGenerator<string> {
-  let partial = '';
-  for await (const chunk of text) {
-    const lines = chunk.split('\n');
-    lines[0] = partial + lines[0];
-    partial = lines.pop() ?? '';
-    yield* lines;
-  }
-  yield partial;
-}
-
 /** Reads what `jsonPieces` or `JSON.stringify` wrote. Of a long list it never holds the text, or what `keep` drops. */
 export async function parseJsonPieces(
   text: AsyncIterable<string> | Iterable<string>,
@@ -61,11 +52,11 @@ export async function parseJsonPieces(
   let rest = '';
   let name = '';
   let list: unknown[] | undefined;
-  for await (const line of linesOf(text)) {
+  function take(line: string): void {
     if (!line.startsWith(INDENT)) {
       rest += line;
       [name, list] = [line.endsWith('[') ? (LIST_NAME.exec(line)?.[1] ?? '') : '', undefined];
-      continue;
+      return;
     }
     if (!list) {
       const standIn = crypto.randomUUID();
@@ -74,6 +65,7 @@ export async function parseJsonPieces(
     }
     list.push(...keep(name, JSON.parse(`[${line.endsWith(',') ? line.slice(0, -1) : line}]`) as unknown[]));
   }
+  for await (const lines of linePages(text)) lines.forEach(take);
   if (lists.size === 0) return JSON.parse(rest);
   return JSON.parse(rest, (_name, value: unknown) => (Array.isArray(value) && lists.get(value[0])) || value);
 }

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
 import { pipeline, type Readable } from 'node:stream';
 import { constants, createGunzip } from 'node:zlib';
-import { detectEncoding, InputError } from '@linkvet/text';
+import { detectEncoding, InputError, linePages } from '@linkvet/text';
 
 /** The first line holds the snapshot of a pruned log, so it can be long. */
 const MAX_LINE_CHARACTERS = 400_000_000;
@@ -20,23 +20,24 @@ async function openBytes(file: string): Promise<Readable> {
   return pipeline(bytes, gunzip, () => undefined);
 }
 
+async function* decode(bytes: AsyncIterable<Buffer>): AsyncGenerator<string> {
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
+  for await (const chunk of bytes) {
+    if (!decoder) {
+      const { encoding } = detectEncoding(chunk);
+      decoder = new TextDecoder(encoding.startsWith('utf-16') ? encoding : 'utf-8');
+    }
+    yield decoder.decode(chunk, { stream: true });
+  }
+}
+
 /** The lines of a file in pages, gzipped or not, in UTF-8 or UTF-16, with either line ending. */
 export async function* readLines(file: string): AsyncGenerator<string[]> {
-  let decoder: InstanceType<typeof TextDecoder> | undefined;
-  let partial = '';
   let count = 0;
   try {
-    for await (const chunk of (await openBytes(file)) as AsyncIterable<Buffer>) {
-      if (!decoder) {
-        const { encoding } = detectEncoding(chunk);
-        decoder = new TextDecoder(encoding.startsWith('utf-16') ? encoding : 'utf-8');
-      }
-      const lines = decoder.decode(chunk, { stream: true }).split('\n');
-      lines[0] = partial + lines[0];
-      partial = lines.pop() ?? '';
-      if (partial.length > MAX_LINE_CHARACTERS) throw new Error('the line is too long');
+    for await (const lines of linePages(decode(await openBytes(file)), MAX_LINE_CHARACTERS)) {
       count += lines.length;
-      if (lines.length > 0) yield lines.map((line) => line.trimEnd());
+      yield lines.map((line) => line.trimEnd());
     }
   } catch (cause) {
     const { code, message } = cause as NodeJS.ErrnoException;
@@ -46,5 +47,4 @@ export async function* readLines(file: string): AsyncGenerator<string[]> {
       { cause },
     );
   }
-  yield [partial.trimEnd()];
 }
