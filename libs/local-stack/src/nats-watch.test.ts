@@ -43,6 +43,21 @@ test('a server that takes messages is left alone, and the probes store nothing',
   expect([server.kill.mock.calls, await countMessages()]).toEqual([[], 1]);
 });
 
+test('the watch keeps one connection', async () => {
+  const { address, signal } = await startWithStream(2 ** 20);
+  async function nextClientId() {
+    const client = await connect(address);
+    const id = client.info!.client_id;
+    await client.close();
+    return id;
+  }
+  const server = { outage: vi.fn(() => undefined), kill: vi.fn() };
+  const before = await nextClientId();
+  void restartWhenWedged({ address, server, signal, hasRoom: async () => true }, { everyMs: 1, timeoutMs: 60_000 });
+  await expect.poll(() => server.outage.mock.calls.length, EVENTUALLY).toBeGreaterThan(5);
+  expect(await nextClientId()).toBe(before + 2);
+});
+
 test('a wedged server is started again once there is room, and opens a stream that is larger than the disk', async () => {
   const { folder, server, address, signal, countMessages } = await startWithStream(2 ** 48);
   const { pid } = processesIn(folder).find(({ command }) => /^\S+\/nats-server /.test(command))!;

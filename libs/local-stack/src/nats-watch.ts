@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '@linkvet/text';
 import { jetstreamManager, JetStreamApiError } from '@nats-io/jetstream';
-import { connect, type ConnectionOptions } from '@nats-io/transport-node';
+import { connect, type ConnectionOptions, type NatsConnection } from '@nats-io/transport-node';
 
 export interface WatchPace {
   readonly everyMs: number;
@@ -22,22 +22,17 @@ interface Needs {
 }
 
 /** Publishes to each stream a message that names another. The refusal shows that it takes messages, and nothing is stored. */
-async function probe(address: ConnectionOptions, timeout: number): Promise<void> {
-  const nats = await connect({ ...address, name: 'linkvet-watch', reconnect: false, timeout });
-  try {
-    const admin = await jetstreamManager(nats, { checkAPI: false, timeout });
-    for (const { config } of await admin.streams.list().next()) {
-      const subject = config.subjects[0]?.replaceAll(/[*>]/g, 'probe') ?? config.name;
-      const expect = { streamName: `not-${config.name}` };
-      await admin
-        .jetstream()
-        .publish(subject, '', { expect, timeout })
-        .catch((error: unknown) => {
-          if (!(error instanceof JetStreamApiError && error.code === STREAM_DOES_NOT_MATCH)) throw error;
-        });
-    }
-  } finally {
-    await nats.close();
+async function probe(nats: NatsConnection, timeout: number): Promise<void> {
+  const admin = await jetstreamManager(nats, { checkAPI: false, timeout });
+  for (const { config } of await admin.streams.list().next()) {
+    const subject = config.subjects[0]?.replaceAll(/[*>]/g, 'probe') ?? config.name;
+    const expect = { streamName: `not-${config.name}` };
+    await admin
+      .jetstream()
+      .publish(subject, '', { expect, timeout })
+      .catch((error: unknown) => {
+        if (!(error instanceof JetStreamApiError && error.code === STREAM_DOES_NOT_MATCH)) throw error;
+      });
   }
 }
 
@@ -49,9 +44,17 @@ export async function restartWhenWedged(
   { address, server, hasRoom, report, signal }: Needs,
   pace = PACE,
 ): Promise<void> {
+  const timeout = pace.timeoutMs;
+  let nats: NatsConnection | undefined;
+  async function probeServer(): Promise<void> {
+    if (!nats || nats.isClosed())
+      nats = await connect({ ...address, name: 'linkvet-watch', reconnect: false, timeout });
+    await probe(nats, timeout);
+  }
+
   let failures = 0;
   while (await sleep(pace.everyMs, true, { signal }).catch(() => false)) {
-    const cause = server.outage() ? undefined : await probe(address, pace.timeoutMs).catch(messageOf);
+    const cause = server.outage() ? undefined : await probeServer().catch(messageOf);
     failures = cause === undefined ? 0 : failures + 1;
     if (failures < FAILURES_TO_RESTART || signal.aborted) continue;
     // A start on a full disk gains nothing, and may cost a stream.
@@ -63,4 +66,5 @@ export async function restartWhenWedged(
       report?.('nats-server takes no messages, and will be started again once its disk has room');
     }
   }
+  await nats?.close();
 }
