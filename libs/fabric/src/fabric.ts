@@ -49,7 +49,10 @@ export interface FabricView {
   readonly epochs: Readonly<KeyEpochs>;
   /** The ports that linkvet has shut and not yet restored, by `portKey`. */
   readonly shutPorts: ReadonlySet<string>;
-  readonly switches: Pick<Switches, 'get' | 'all' | 'port' | 'isUp' | 'anySpoilsFrames' | 'isolating'>;
+  readonly switches: Pick<
+    Switches,
+    'get' | 'all' | 'port' | 'isUp' | 'anySpoilsFrames' | 'anyDiscoverySeen' | 'isolating'
+  >;
   readonly links: Omit<Links, 'decide' | 'sight' | 'reopen' | 'addVerdict' | 'forget' | 'snapshot'>;
   readonly inventory: Omit<Inventory, 'stage' | 'commit' | 'keep' | 'replace' | 'snapshot'>;
   readonly latencies: Pick<Latencies, 'of' | 'population'>;

@@ -4,7 +4,7 @@ export type { Listing } from './inventory.ts';
 export { labelOf, linkLabel, linkNames, named, namesOf, portLabel, withNames } from './labels.ts';
 export type { Baseline, Figure, Population } from './latencies.ts';
 export { awaitsReturn, isStanding, type LinkRecord } from './links.ts';
-export { reportedNames } from './name-holder.ts';
+export { reportedNames } from './switch-names.ts';
 export { dpidOf, linksNamed, portsNamed } from './naming.ts';
 export type { AlertRecord, NeighbourRecord } from './notices.ts';
 export type { Peer, Period, PortHistory } from './port-histories.ts';

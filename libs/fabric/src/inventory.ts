@@ -1,6 +1,6 @@
 import { endsOf, isDpid, linkId, maySharePort, otherEnd, samePort } from '@linkvet/events';
 import type { CablingPlan, Data, LinkId, PlannedEnd, PlannedLink, Port } from '@linkvet/events';
-import { reportedNames } from './name-holder.ts';
+import { reportedNames } from './switch-names.ts';
 import type { Switches } from './switches.ts';
 
 export type Listing =

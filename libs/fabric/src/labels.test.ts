@@ -1,5 +1,5 @@
 import { linkId, portKey, stamp, type Data, type Event, type Port } from '@linkvet/events';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { Fabric } from './fabric.ts';
 import { labelOf, linkLabel, namesOf, portLabel, withNames } from './labels.ts';
 import { linksNamed, portsNamed } from './naming.ts';
@@ -95,4 +95,11 @@ test.each<[string, Reported, { name: string; dpid: string }[]]>([
   expect(fabric.inventory.listing(linkId(at(3, 1), at(2, 2))).status).not.toBe('listed');
   expect(labelOf(fabric, dpid(3))).not.toBe('leaf1');
   expect(fabric.inventory.listing(LINK).status).toBe(incumbent.describedAs ? 'unlisted' : 'listed');
+});
+
+test('a port whose name is ambiguous goes by its number, without a look at every switch', () => {
+  const fabric = fabricOf({ name: 'leaf1', ports: ['swp1', 'swp1'] });
+  const looksAtEverySwitch = vi.spyOn(fabric.switches, 'all');
+  expect(portLabel(fabric, at(1, 2))).toBe('leaf1:2');
+  expect(looksAtEverySwitch).not.toHaveBeenCalled();
 });

@@ -1,6 +1,6 @@
 import { endsOf, isDpid, portFromKey, portKey, samePort, type LinkId, type Names, type Port } from '@linkvet/events';
 import type { FabricView } from './fabric.ts';
-import { dpidOf, linksNamed, portsNamed } from './naming.ts';
+import { dpidOf, linksNamed, portsOnNamedSwitch } from './naming.ts';
 
 /** A dpid, a port or a link, and the words that make it the argument of a command. */
 const ID_IN_TEXT = /\b(linkvet [a-z]+ )?([0-9a-f]{16}(?::\d+(?:-[0-9a-f]{16}:\d+)?)?)\b/g;
@@ -22,7 +22,7 @@ export function labelOf(fabric: FabricView, dpid: string): string {
 export function portLabel(fabric: FabricView, port: Port): string {
   const device = labelOf(fabric, port.dpid);
   const leadsBack = (label: string): boolean => {
-    const [first, second] = portsNamed(fabric, label);
+    const [first, second] = portsOnNamedSwitch(fabric, label);
     return first !== undefined && !second && samePort(first, port);
   };
   const labels = [fabric.switches.port(port)?.name, String(port.port)].filter(isTypable);

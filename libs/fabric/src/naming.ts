@@ -15,7 +15,8 @@ export function dpidOf({ inventory }: FabricView, text: string): string | undefi
   return named ?? digits?.toLowerCase().padStart(16, '0');
 }
 
-function portsOnNamedSwitch(fabric: FabricView, text: string): Port[] {
+/** Each way to read `text` as `SWITCH:PORT`. */
+export function portsOnNamedSwitch(fabric: FabricView, text: string): Port[] {
   return splitsAt(/:/g, text).flatMap(([device, port]) => {
     const dpid = dpidOf(fabric, device);
     const isNumber = /^[1-9]\d*$/.test(port) && Number(port) <= MAX_PORT;
@@ -23,6 +24,7 @@ function portsOnNamedSwitch(fabric: FabricView, text: string): Port[] {
   });
 }
 
+/** A port's name alone also counts, which takes a look at every switch. */
 export function portsNamed(fabric: FabricView, text: string): Port[] {
   const qualified = portsOnNamedSwitch(fabric, text);
   if (qualified.length > 0) return qualified;

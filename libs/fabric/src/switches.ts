@@ -1,5 +1,5 @@
 import type { Abilities, Block, Data, Event, Port, PortReport } from '@linkvet/events';
-import { holderAmong, reportedNames } from './name-holder.ts';
+import { SwitchNames } from './switch-names.ts';
 
 export interface PortRecord extends PortReport {
   /** How often it has stopped being up. Comparing two readings shows a loss of carrier between them. */
@@ -57,8 +57,9 @@ function neverAdmitted(at: number): Omit<SwitchRecord, 'dpid' | 'address'> {
 /** Every switch that has connected and has not been forgotten, with its ports. */
 export class Switches {
   private readonly byDpid = new Map<string, SwitchRecord>();
-  private readonly dpidsByName = new Map<string, Set<string>>();
+  private readonly names = new SwitchNames<SwitchRecord>();
   private readonly spoiling = new Set<string>();
+  private readonly discovering = new Set<string>();
   private readonly isolators = new Set<string>();
 
   constructor(records: SwitchRecord[] = []) {
@@ -82,6 +83,11 @@ export class Switches {
     return this.spoiling.size > 0;
   }
 
+  /** Whether a guarded controller sends discovery frames through any switch. */
+  get anyDiscoverySeen(): boolean {
+    return this.discovering.size > 0;
+  }
+
   /** Those that the enforcer last asked to isolate a port. */
   isolating(): string[] {
     return [...this.isolators];
@@ -91,24 +97,19 @@ export class Switches {
     return this.byDpid.get(port.dpid)?.connected === true && this.port(port)?.status === 'up';
   }
 
+  /** By the name of its LOCAL port. */
   dpidNamed(name: string): string | undefined {
-    return holderAmong(this.claimantsOf(name).filter((each) => each.name === name));
+    return this.names.holdersOf(name).named;
   }
 
-  /**
-   * By its description, or else by a name without its domain. Anyone may describe a switch as anything, so the name of
-   * a LOCAL port is never taken from its switch this way.
-   */
+  /** By its description, or else by a name without its domain. */
   dpidDescribedAs(name: string): string | undefined {
-    const claimants = this.claimantsOf(name);
-    if (claimants.some((each) => each.name === name)) return undefined;
-    const described = claimants.filter(({ describedAs }) => describedAs === name);
-    return holderAmong(described.length > 0 ? described : claimants);
+    return this.names.holdersOf(name).described;
   }
 
   /** The switches that report a name in any way. */
   claimantsOf(name: string): Readonly<SwitchRecord>[] {
-    return [...(this.dpidsByName.get(name) ?? [])].flatMap((dpid) => this.byDpid.get(dpid) ?? []);
+    return this.names.claimantsOf(name);
   }
 
   connect({ data: { ports: reports, ...data }, at }: Event<'switch.connected'>): void {
@@ -118,7 +119,7 @@ export class Switches {
       if (old.status !== 'gone') ports[old.port] = updated(old, { ...old, status: 'gone' }, at);
     }
     for (const report of reports) ports[report.port] = updated(before?.ports[report.port], report, at);
-    if (before) this.dropNames(before);
+    if (before) this.names.drop(before);
     const { rules = null, blocks = [], groups = null, abilities } = before ?? {};
     this.put({
       ...data,
@@ -142,8 +143,9 @@ export class Switches {
   forget(dpid: string): void {
     const record = this.byDpid.get(dpid);
     if (!record || record.connected) return;
-    this.dropNames(record);
+    this.names.drop(record);
     this.byDpid.delete(dpid);
+    this.discovering.delete(dpid);
     this.isolators.delete(dpid);
   }
 
@@ -178,28 +180,25 @@ export class Switches {
 
   amend(dpid: string, change: Partial<SwitchRecord>): void {
     const record = this.byDpid.get(dpid);
-    if (record) this.index(Object.assign(record, change));
+    if (!record) return;
+    this.index(Object.assign(record, change));
+    if ('connected' in change) this.names.claim(record);
   }
 
   snapshot(): SwitchRecord[] {
     return this.all().map((record) => ({ ...record, ports: { ...record.ports } }));
   }
 
-  private index({ dpid, connected, abilities, rules }: SwitchRecord): void {
-    if (connected && abilities?.packetIn === 'spoiled') this.spoiling.add(dpid);
-    else this.spoiling.delete(dpid);
-    if (rules?.isolated) this.isolators.add(dpid);
-    else this.isolators.delete(dpid);
+  private index({ dpid, connected, abilities, discoverySeen, rules }: SwitchRecord): void {
+    const note = (set: Set<string>, isMember: unknown): void => void (isMember ? set.add(dpid) : set.delete(dpid));
+    note(this.spoiling, connected && abilities?.packetIn === 'spoiled');
+    note(this.discovering, discoverySeen);
+    note(this.isolators, rules?.isolated);
   }
 
   private put(record: SwitchRecord): void {
     this.byDpid.set(record.dpid, record);
     this.index(record);
-    for (const name of reportedNames(record))
-      this.dpidsByName.set(name, (this.dpidsByName.get(name) ?? new Set<string>()).add(record.dpid));
-  }
-
-  private dropNames(record: SwitchRecord): void {
-    for (const name of reportedNames(record)) this.dpidsByName.get(name)?.delete(record.dpid);
+    this.names.claim(record);
   }
 }

@@ -1,7 +1,7 @@
 import type { ControllerStatus } from '@linkvet/events';
 import { port, Scene } from '@linkvet/scene';
 import { expect, it } from 'vitest';
-import { controllerHealth } from './index.ts';
+import { arbiter, controllerHealth } from './index.ts';
 
 const { dpid } = port(1, 1);
 
@@ -29,4 +29,18 @@ it('alerts for one node of two only if it stays away', () => {
   tell('a:1', 'connected', 0);
   expect(tell('b:1', 'unreachable', 30_000)).toEqual([]);
   expect(tell('b:1', 'not-a-controller', 31_000)).toEqual(['controller-node-away']);
+});
+
+it('alerts for a controller that sends no discovery frames, but not while it sends them through another switch', () => {
+  const scene = new Scene([arbiter, controllerHealth]);
+  scene.bringUp(port(1, 1), port(2, 1));
+  const check = (number: number, seen: boolean) => {
+    scene.emit('discovery.checked', { dpid: port(number, 1).dpid, seen });
+    return scene.all('alert.raised').map(({ code }) => code);
+  };
+  check(2, true);
+  expect(check(1, false)).toEqual([]);
+  scene.connect(2);
+  scene.bringUp(port(1, 1), port(2, 1));
+  expect(check(1, false)).toEqual(['controller-no-discovery']);
 });

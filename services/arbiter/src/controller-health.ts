@@ -49,8 +49,7 @@ function absences({ guarded = [], controllers = [], released }: SwitchRecord): P
 
 /** A controller may leave out single switches, such as those with only access ports. */
 function silence({ dpid, discoverySeen, guarded = [] }: SwitchRecord, { links, switches }: FabricView): Problem[] {
-  if (discoverySeen !== false || links.idsOn(dpid).length === 0) return [];
-  if (switches.all().some((other) => other.discoverySeen)) return [];
+  if (discoverySeen !== false || links.idsOn(dpid).length === 0 || switches.anyDiscoverySeen) return [];
   const message = `No LLDP or BDDP frame has been seen from ${guarded.join(', ')}. If it finds links with other frames, linkvet can only isolate the fake links that it finds itself`;
   return [{ id: 'discovery', code: 'controller-no-discovery', message, dueAt: 0 }];
 }
