@@ -17,6 +17,13 @@ export const NAME_CHANGES: readonly EventType[] = [
   'inventory.committed',
 ];
 
+/** A port that only gains or loses carrier goes by the same name. */
+function mayRename({ type, data }: Event, { switches }: FabricView): boolean {
+  if (type !== 'port.changed') return NAME_CHANGES.includes(type);
+  const before = switches.port(data);
+  return before?.name !== data.name || before.status === 'gone' || data.status === 'gone';
+}
+
 /** The fabric as the bus has it now, and word of each change. */
 export class LiveFabric {
   readonly fabric: FabricView;
@@ -25,13 +32,20 @@ export class LiveFabric {
   private readonly listeners = new Set<EventListener>();
   private readonly changedAt = new Map<EventType, number>();
   private applied = 0;
+  private renamings = 0;
   private lastChange: number;
   private loaded = false;
 
   constructor(private readonly follower: Follower) {
     this.fabric = follower.fabric;
     this.lastChange = follower.sequence;
-    this.leave = follower.join({ types: ALSO_HEARD, onEvent: (event, sequence) => this.tell(event, sequence) });
+    this.leave = follower.join({
+      types: ALSO_HEARD,
+      beforeEvent: (event) => {
+        if (mayRename(event, this.fabric)) this.renamings++;
+      },
+      onEvent: (event, sequence) => this.tell(event, sequence),
+    });
   }
 
   /** Whether the backlog has been read. What comes after that is news. */
@@ -42,6 +56,11 @@ export class LiveFabric {
   /** Rises whenever the fabric changes. It is a position on the bus, so it goes on rising after a restart. */
   get revision(): number {
     return this.lastChange;
+  }
+
+  /** Rises whenever a switch or a port may have another label. */
+  get namesRevision(): number {
+    return this.renamings;
   }
 
   /** Reads the bus, where no other service does so with this follower. Resolves when `signal` aborts. */

@@ -1,5 +1,5 @@
-import { OWN_GROUPS, type Block, type Draft } from '@linkvet/events';
-import { expect, test } from 'vitest';
+import { OWN_GROUPS, type Block, type Draft, type PortStatus } from '@linkvet/events';
+import { expect, test, vi } from 'vitest';
 import { alerted, at, connected, decided, dpid, link, startBench, TOKENS, type Served } from '../api.fixture.ts';
 import type { AlertView, GroupView, LinkView, Status } from '../index.ts';
 
@@ -212,4 +212,18 @@ test('lists keep ids and gain names, which follow a renaming at once', async () 
   await expectNames('leaf2', 's2-eth1');
   await emit({ type: 'port.changed', data: { ...at(2, 1), name: 'et-0/0/1:2', mac: '', status: 'up' } });
   await expectNames('leaf2', 'et-0/0/1:2');
+});
+
+test('a link is named anew when its port goes or comes, and not for a change of carrier', async () => {
+  const { serve, emit } = await startBench();
+  const api = await serve();
+  await emit(connected(1), connected(2), decided(link(1, 1, 2, 1), 'held'));
+  async function labelAfter(status: PortStatus) {
+    await emit({ type: 'port.changed', data: { ...at(2, 1), name: 's2-eth1', mac: '', status } });
+    return (await api.get<Page<LinkView>>('/v1/links')).links![0]!.names.b.label;
+  }
+  expect([await labelAfter('gone'), await labelAfter('up')]).toEqual(['s2:1', 's2:s2-eth1']);
+  const looksUpName = vi.spyOn(api.fabric.inventory, 'nameOf');
+  expect(await labelAfter('no-carrier')).toBe('s2:s2-eth1');
+  expect(looksUpName).not.toHaveBeenCalled();
 });

@@ -1,13 +1,13 @@
 import { endsOf, type LinkId } from '@linkvet/events';
-import type { FabricView, LinkRecord } from '@linkvet/fabric';
+import type { LinkRecord } from '@linkvet/fabric';
 import { indexAfter, pageOf, portOrder, sortedBy, type PageRequest } from '../http/paging.ts';
-import { NAME_CHANGES, type LiveFabric } from '../live-fabric.ts';
+import type { LiveFabric } from '../live-fabric.ts';
 import { linkView } from './link.ts';
 
 interface Entry {
   readonly key: string;
   readonly record: Readonly<LinkRecord>;
-  json?: string;
+  written?: { json: string; namesRevision: number };
 }
 
 const keyOf = ({ key }: Entry): string => key;
@@ -19,10 +19,8 @@ export function linkOrder(link: LinkId): string {
 /** The links in order, each serialised once for each decision or new name. Clients poll this list hundreds of times a second. */
 export class LinkList {
   private readonly entries: Entry[];
-  private readonly fabric: FabricView;
 
-  constructor(live: LiveFabric) {
-    this.fabric = live.fabric;
+  constructor(private readonly live: Pick<LiveFabric, 'fabric' | 'namesRevision' | 'onEvent'>) {
     const { links } = live.fabric;
     this.entries = sortedBy(
       links.all().map((record) => ({ key: linkOrder(record.link), record })),
@@ -30,9 +28,6 @@ export class LinkList {
     );
     live.onEvent(({ type, data }) => {
       if (type === 'link.decided' || type === 'link.forgotten') this.put(linkOrder(data.link), links.get(data.link));
-      else if (type === 'port.changed')
-        for (const link of links.idsOn(data.dpid)) this.put(linkOrder(link), links.get(link));
-      else if (NAME_CHANGES.includes(type)) for (const entry of this.entries) entry.json = undefined;
     });
   }
 
@@ -45,11 +40,17 @@ export class LinkList {
     const { items, next } = pageOf(this.entries, keyOf, request, ({ record }) => isWanted(record));
     const links = items.map((entry) => {
       const { record } = entry;
-      if (!safeToRemove || record.state !== 'verified')
-        return (entry.json ??= JSON.stringify(linkView(record, this.fabric)));
-      return JSON.stringify({ ...linkView(record, this.fabric), safeToRemove: safeToRemove(record.link) });
+      if (!safeToRemove || record.state !== 'verified') return this.jsonOf(entry);
+      return JSON.stringify({ ...linkView(record, this.live.fabric), safeToRemove: safeToRemove(record.link) });
     });
     return Buffer.from(`{"links":[${links.join(',')}]${next ? `,"next":"${next}"` : ''}}`);
+  }
+
+  private jsonOf(entry: Entry): string {
+    const { fabric, namesRevision } = this.live;
+    if (entry.written?.namesRevision !== namesRevision)
+      entry.written = { json: JSON.stringify(linkView(entry.record, fabric)), namesRevision };
+    return entry.written.json;
   }
 
   private put(key: string, record: LinkRecord | undefined): void {
