@@ -60,6 +60,8 @@ export async function coldStart(links: number, { build, env, inspect }: Options 
     clearInterval(sampling);
     clearInterval(telling);
     await Promise.all([contestant.close(), lab.close()]);
+    const { child, output } = linkvet.process;
+    if (child.exitCode !== 0) console.error(`  linkvet exited with ${child.exitCode}: ${output.stderr.slice(-500)}`);
   }
 }
 

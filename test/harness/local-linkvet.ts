@@ -65,6 +65,7 @@ export class LocalLinkvet {
 
   async close(): Promise<void> {
     await this.stop();
-    await rm(this.folder, { recursive: true, force: true });
+    // After a kill, or a stop that ran out of time, Postgres is still writing its last checkpoint.
+    await rm(this.folder, { recursive: true, force: true, maxRetries: 10, retryDelay: 500 });
   }
 }
