@@ -29,33 +29,43 @@ export interface Options {
   inspect?(linkvet: LocalLinkvet, lab: Lab): Promise<void>;
 }
 
-/** `linkvet up` on a simulated fabric with ten links for each switch. */
+/** It has ten links for each switch. */
+export function simulatedFabric(links: number): Promise<Lab> {
+  return startLab(randomGraph({ switches: links / 10, links, seed: 1 }), { backend: 'simulator' });
+}
+
+export async function untilVerified(api: LocalLinkvet['api'], links: number): Promise<void> {
+  const pollMs = Math.max(POLL_MS.least, POLL_MS.perLink * links);
+  let counts: Record<string, number> = {};
+  const telling = setInterval(() => console.error(`  ${JSON.stringify(counts)}`), PROGRESS_MS);
+  try {
+    for (let most = 0, roseAt = performance.now(); ; await sleep(pollMs)) {
+      counts = (await api.get('/v1/status')).counts.links;
+      const { verified = 0 } = counts;
+      if (verified >= links) return;
+      if (verified > most) [most, roseAt] = [verified, performance.now()];
+      if (performance.now() - roseAt > STALLED_MS) throw new Error(`stalled at ${JSON.stringify(counts)}`);
+    }
+  } finally {
+    clearInterval(telling);
+  }
+}
+
+/** `linkvet up` on a simulated fabric. */
 export async function coldStart(
   links: number,
   { build, env, flags, prepare, inspect }: Options = {},
 ): Promise<ColdStart> {
-  const [lab, contestant] = await Promise.all([
-    startLab(randomGraph({ switches: links / 10, links, seed: 1 }), { backend: 'simulator' }),
-    startLinkvet(flags, env, build),
-  ]);
+  const [lab, contestant] = await Promise.all([simulatedFabric(links), startLinkvet(flags, env, build)]);
   const { linkvet, pid } = contestant;
-  const pollMs = Math.max(POLL_MS.least, POLL_MS.perLink * links);
   let megabytes = 0;
   const sample = () => (megabytes = Math.max(megabytes, memoryMegabytes(pid)));
   const sampling = setInterval(sample, MEMORY_POLL_MS);
-  let counts: Record<string, number> = {};
-  const telling = setInterval(() => console.error(`  ${JSON.stringify(counts)}, ${megabytes} MB`), PROGRESS_MS);
   try {
     await prepare?.(linkvet, lab);
     const [startedAt, cpuBefore] = [performance.now(), cpuSeconds(pid)];
     await lab.connect(contestant.openflow);
-    for (let most = 0, roseAt = performance.now(); ; await sleep(pollMs)) {
-      counts = (await linkvet.api.get('/v1/status')).counts.links;
-      const { verified = 0 } = counts;
-      if (verified >= links) break;
-      if (verified > most) [most, roseAt] = [verified, performance.now()];
-      if (performance.now() - roseAt > STALLED_MS) throw new Error(`stalled at ${JSON.stringify(counts)}`);
-    }
+    await untilVerified(linkvet.api, links);
     const result = {
       seconds: (performance.now() - startedAt) / 1000,
       cpuSeconds: cpuSeconds(pid) - cpuBefore,
@@ -65,7 +75,6 @@ export async function coldStart(
     return result;
   } finally {
     clearInterval(sampling);
-    clearInterval(telling);
     await Promise.all([contestant.close(), lab.close()]);
     const { child, output } = linkvet.process;
     if (child.exitCode !== 0) console.error(`  linkvet exited with ${child.exitCode}: ${output.stderr.slice(-500)}`);
