@@ -1,4 +1,4 @@
-import { audienceOf, deriveId, partitionKeyOf, partitionOf, runsUnder, stamp, VERIFIERS } from '@linkvet/events';
+import { audienceOf, deriveId, partitionOf, runsUnder, stamp, VERIFIERS } from '@linkvet/events';
 import type { Audience, DecidingService, Event, EventType, Unsent, Verifier } from '@linkvet/events';
 import type { FabricView } from '@linkvet/fabric';
 import { RULES_VERSION, type Decider, type DeciderState, type KeyedDecider, type Reaction } from './decider.ts';
@@ -34,7 +34,7 @@ export interface EngineHooks {
 interface Kept {
   readonly state: DeciderState;
   /** Of a keyed decider: the time of the key. */
-  readonly at: number | undefined;
+  at: number | undefined;
 }
 
 interface Slot {
@@ -47,13 +47,6 @@ interface Slot {
 function inTimeOfKey(event: Event, earlier = 0): Event {
   const at = Math.max(event.ownAt ?? event.at, earlier);
   return at === event.at ? event : { ...event, at };
-}
-
-/** Otherwise a replica would decide without an event that replay takes. */
-function checkAudience(event: Event, keys: readonly string[]): void {
-  const own = partitionKeyOf(event);
-  const stray = keys.find((key) => key !== own && !['everyone', partitionOf(key)].includes(audienceOf(event)));
-  if (stray !== undefined) throw new Error(`${event.type} is not sent to the partition of ${stray}`);
 }
 
 /** Runs deciders over events. The live runtime and replay both use it, so they cannot drift apart. */
@@ -86,9 +79,16 @@ export class Engine {
     if (rules && rules.version !== RULES_VERSION) return outputs;
     if (rules?.upgradedBy === event.id) this.dropStates();
     if (event.type === 'timer.fired') this.wake(event, outputs);
+    const audience = audienceOf(event);
     for (const { slot, reaction } of this.slotsByType.get(event.type) ?? []) {
       if (this.isSwitchedOff(slot)) continue;
-      for (const key of this.keysOf(slot, reaction, event)) this.run(slot, key, event, outputs, reaction);
+      for (const key of this.keysOf(slot, reaction, event)) {
+        const partition = partitionOf(key);
+        // A replica would otherwise decide without an event that replay takes.
+        if (slot.decider.isKeyed && audience !== 'everyone' && audience !== partition)
+          this.hooks.failed(slot.decider, event, new Error(`${event.type} is not sent to the partition of ${key}`));
+        else if (this.owns(slot, partition)) this.run(slot, key, partition, event, outputs, reaction);
+      }
     }
     return outputs;
   }
@@ -110,9 +110,12 @@ export class Engine {
 
   private dropStates(): void {
     for (const slot of this.slots.values()) {
-      for (const [key, { state }] of slot.kept)
-        if (this.hooks.owns?.(slot.decider.service, partitionOf(key)) !== false) this.keep(slot, key, state);
+      for (const [key, { state }] of slot.kept) if (this.owns(slot, partitionOf(key))) this.keep(slot, key, state);
     }
+  }
+
+  private owns({ decider }: Slot, partition: number): boolean {
+    return this.hooks.owns?.(decider.service, partition) ?? true;
   }
 
   private isSwitchedOff({ verifier }: Slot): boolean {
@@ -122,7 +125,6 @@ export class Engine {
   private keysOf({ decider }: Slot, reaction: AnyReaction, event: Event): readonly string[] {
     try {
       const keys = reaction.keys(event, this.fabric);
-      if (decider.isKeyed) checkAudience(event, keys);
       // Sorted, so that the order of outputs does not depend on how the fabric was loaded.
       return keys.length > 1 ? [...new Set(keys)].sort() : keys;
     } catch (error) {
@@ -136,26 +138,34 @@ export class Engine {
     if (slot?.decider.service !== event.source) return;
     const { key, dueAt } = event.data;
     const { state, at = 0 } = slot.kept.get(key) ?? {};
-    if (state?.wakeAt !== dueAt || this.hooks.owns?.(slot.decider.service, partitionOf(key)) === false) return;
+    const partition = partitionOf(key);
+    if (state?.wakeAt !== dueAt || !this.owns(slot, partition)) return;
     const woken = { ...state, wakeAt: null };
     this.keep(slot, key, state, woken, Math.max(at, dueAt));
-    this.run(slot, key, event, outputs, {
+    this.run(slot, key, partition, event, outputs, {
       decide: (_state, _event, context) =>
         this.isSwitchedOff(slot) || !slot.decider.wake ? { state: undefined } : slot.decider.wake(woken, context),
     });
   }
 
-  private run(slot: Slot, key: string, event: Event, outputs: Output[], reaction: Pick<AnyReaction, 'decide'>): void {
+  private run(
+    slot: Slot,
+    key: string,
+    partition: number,
+    event: Event,
+    outputs: Output[],
+    reaction: Pick<AnyReaction, 'decide'>,
+  ): void {
     const { decider } = slot;
-    const partition = partitionOf(key);
-    if (this.hooks.owns?.(decider.service, partition) === false) return;
     const { fabric } = this;
-    const { state: before, at } = slot.kept.get(key) ?? {};
-    const cause = decider.isKeyed ? inTimeOfKey(event, at) : event;
+    const kept = slot.kept.get(key);
+    const before = kept?.state;
+    const cause = decider.isKeyed ? inTimeOfKey(event, kept?.at) : event;
     try {
       const context = { key, cause, policy: fabric.policy, epochs: fabric.epochs, fabric };
       const { state, events } = reaction.decide(before, cause, context);
-      this.keep(slot, key, before, state, cause.at);
+      if (state !== before) this.keep(slot, key, before, state, cause.at);
+      else if (kept && decider.isKeyed) kept.at = cause.at;
       events?.forEach((draft, index) => {
         const id = deriveId(`${cause.id} ${decider.name} ${key} ${index}`);
         outputs.push({
@@ -171,8 +181,6 @@ export class Engine {
   }
 
   private keep({ decider, kept }: Slot, key: string, before?: DeciderState, state?: DeciderState, at = 0): void {
-    // The time of a key moves on even where its state does not.
-    if (state === before && !(state && decider.isKeyed)) return;
     if (state) kept.set(key, { state, at: decider.isKeyed ? at : undefined });
     else kept.delete(key);
     const wakeAt = state?.wakeAt ?? null;

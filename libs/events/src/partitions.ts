@@ -22,7 +22,7 @@ export function partitionOf(key: string): number {
 }
 
 /** The link, port or switch under which a verifier may take an event. */
-export function partitionKeyOf({ type, data }: Draft): string | null {
+function partitionKeyOf({ type, data }: Draft): string | null {
   switch (type) {
     case 'timer.fired':
       return data.key;
