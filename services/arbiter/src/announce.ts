@@ -1,7 +1,17 @@
 // Tells the other services what follows from each step of the arbiter: a link's exposure, and the facts of its case.
 import { factsOf } from '@linkvet/arbitration';
-import { awaits, caseOf, type Context, type Step } from '@linkvet/decider';
-import { endsOf, portFromKey, runsUnder, type Draft, type Event, type Exposure, type Facts } from '@linkvet/events';
+import { traitsOf } from '@linkvet/codes';
+import { awaits, caseOf, isSatisfied, type Context, type Step } from '@linkvet/decider';
+import {
+  endsOf,
+  portFromKey,
+  runsUnder,
+  type Draft,
+  type Event,
+  type Exposure,
+  type Facts,
+  type LinkId,
+} from '@linkvet/events';
 import { isActive } from '@linkvet/fabric';
 import { timingFacts, withReference, type TimingFacts } from '@linkvet/timing';
 import {
@@ -70,6 +80,11 @@ function shiftOf(decision: Decision, { fabric, cause }: Context): Facts {
   return { latency: { ...timingFacts(decision, fabric), shift } };
 }
 
+/** Most of a link's events are such verdicts. They end the need for some facts, and change none. */
+function onlyClosesCheck({ type, data }: Event, link: LinkId): boolean {
+  return type === 'verdict.issued' && data.link === link && isSatisfied(data) && !traitsOf(data).staysUnflapped;
+}
+
 function restate(stated: Announced['stated'], decision: Decision, context: Context): [Announced['stated'], Draft[]] {
   const facts = factsOf(decision, context.fabric);
   const texts = textsOf(facts);
@@ -99,7 +114,7 @@ export function announcing<Cause extends Event>(
       [exposure, stated] = [exposureOf(wire, draft.data), textsOf(facts)];
       return { type: draft.type, data: { exposure, earned: earnedBy(draft.data, fabric), facts, ...draft.data } };
     });
-    if (tracked && !drafts.some(({ type }) => type === 'link.decided')) {
+    if (tracked && !drafts.some(({ type }) => type === 'link.decided') && !onlyClosesCheck(event, link)) {
       const [texts, updates] = restate(stated, tracked.decision, context);
       stated = texts;
       events.push(...updates);
