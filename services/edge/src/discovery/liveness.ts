@@ -15,8 +15,6 @@ const TRANSITS_KEPT = 12;
 const CONFIRMING_FRAMES = 3;
 /** Transit times include the control channel, so a change smaller than this is not worth a probe. */
 const DEADBAND_US = 500;
-/** While more links than this are being checked, every frame is late. */
-const MAX_PENDING_TO_TIME = 100;
 const RETIME_GAP_MS = 10_000;
 
 interface Needs {
@@ -24,7 +22,7 @@ interface Needs {
   markers: Pick<Markers, 'send'>;
   arrivals: PerPort<Arrivals>;
   fabric: Pick<FabricView, 'links' | 'inventory'>;
-  pace: Pick<Pace, 'slowLinks' | 'silentLinks'>;
+  pace: Pick<Pace, 'isBusy' | 'slowLinks' | 'silentLinks'>;
   retiming: { retime(link: LinkId, purpose: 'shift'): Promise<void> };
   report: Report;
   background: Background;
@@ -67,13 +65,8 @@ export class Liveness {
   /** When a frame is slower than the link used to be, and so are a few more, the link is timed again. */
   noteTransit(port: SwitchPort, known: KnownLink, origin: Origin): void {
     const { transitUs } = origin.heard;
-    const { fabric, pace, retiming, background } = this.needs;
-    if (
-      this.investigating.has(nameOf(port, known.link)) ||
-      !known.isVerified ||
-      fabric.links.pendingCount > MAX_PENDING_TO_TIME
-    )
-      return;
+    const { pace, retiming, background } = this.needs;
+    if (pace.isBusy || !known.isVerified || this.investigating.has(nameOf(port, known.link))) return;
     if (!isSlow(transitUs, origin.transitsUs) || performance.now() - origin.retimedAt < RETIME_GAP_MS)
       return keep(origin, transitUs);
     // A link that has really become slower is as late in the next sweep.

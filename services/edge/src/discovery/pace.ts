@@ -4,6 +4,8 @@ import { TimeSlice } from '../wire/time-slice.ts';
 
 /** More checks than this at once finish no sooner, and queue for so long that their commands expire. */
 const MAX_PENDING_LINKS = 500;
+/** While more links than this are being checked, every frame is late. */
+const BUSY_ABOVE_PENDING_LINKS = 100;
 /** Keep-alives and collections slow each step on a large fabric, so it takes more links to keep the checks busy. */
 const PORTS_FOR_ANOTHER_LINK = 250;
 /** How long a port that was searched counts as a link to come. One whose frame has crossed waits only for a slow bus. */
@@ -52,6 +54,10 @@ export class Pace {
   /** How many times less often than the policy says each switch is swept. */
   get slowdown(): number {
     return this.sweepIntervalMs / this.fabric.policy.sweepIntervalMs;
+  }
+
+  get isBusy(): boolean {
+    return this.fabric.links.pendingCount > BUSY_ABOVE_PENDING_LINKS;
   }
 
   /** A switch that `isReturning` has links that were in service, and goes ahead of those that never had any. */

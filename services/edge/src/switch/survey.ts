@@ -37,7 +37,7 @@ interface Needs {
   markers: Pick<Markers, 'send' | 'sendThroughTables' | 'sample' | 'source' | 'lost'>;
   counters: Pick<Counters, 'readFresh' | 'noteLag'>;
   fabric: Pick<FabricView, 'policy'>;
-  pace: { readonly slowdown: number };
+  pace: { readonly slowdown: number; readonly isBusy: boolean };
   report: Report;
 }
 
@@ -82,15 +82,21 @@ export class Survey {
     if (ports.limitExceeded !== this.abilities?.portLimit) this.update();
     const isContradicted = markers.lost !== this.markersLost || table.isContradicted;
     if (this.dueAt === Infinity || (performance.now() < this.dueAt && !isContradicted)) return;
+    // While many links are checked, it would only add to the load and then measure that.
+    if (
+      pace.isBusy &&
+      !isContradicted &&
+      this.isSound &&
+      performance.now() < this.dueAt + pace.slowdown * REPEAT_MS.usual
+    )
+      return;
     const isFirst = !this.abilities;
     this.dueAt = Infinity;
     try {
       await this.run();
     } finally {
-      const { packetIn, counters } = this.abilities ?? {};
-      const isSound =
-        !isFirst && table.isSound && (packetIn === 'whole' || packetIn === 'unknown') && counters !== 'still';
-      this.dueAt = performance.now() + (isSound ? about(pace.slowdown * REPEAT_MS.usual) : REPEAT_MS.soon);
+      this.dueAt =
+        performance.now() + (this.isSound && !isFirst ? about(pace.slowdown * REPEAT_MS.usual) : REPEAT_MS.soon);
       this.markersLost = markers.lost;
     }
   }
@@ -112,6 +118,11 @@ export class Survey {
     if (isDeepStrictEqual(this.reported, steady)) return;
     this.reported = { ...steady, delayUs: this.figures.delayUs.inPassing(this.abilities.delayUs) };
     report({ type: 'abilities.learned', data: { dpid, ...this.reported } });
+  }
+
+  private get isSound(): boolean {
+    const { packetIn, counters } = this.abilities ?? {};
+    return this.needs.table.isSound && (packetIn === 'whole' || packetIn === 'unknown') && counters !== 'still';
   }
 
   private steadied(abilities: Abilities, now: number): Abilities {
