@@ -76,6 +76,7 @@ export async function streamInfo(
   const stream = await streams.info(name, subjectsFilter ? { subjects_filter: subjectsFilter } : undefined);
   const { leader, replicas: others = [] } = stream.cluster ?? {};
   if (stream.cluster && !leader) throw new Error(`the stream ${name} has no leader`);
+  // NATS lists every member but the one that answers.
   const leadsOthers = others.length > 0 && others.every((member) => member.name !== leader);
   if (stream.config.num_replicas > 1 && !leadsOthers) throw new Error(`a follower answered for the stream ${name}`);
   return stream;

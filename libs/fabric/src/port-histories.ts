@@ -282,6 +282,7 @@ export class PortHistories {
   }
 
   private amend(port: Port, change: PortHistory): void {
+    // Spreading two objects would give each history a shape of its own, which takes memory and slows every reader.
     this.byPort.set(portKey(port), Object.assign({}, this.of(port), change));
   }
 }
