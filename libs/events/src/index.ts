@@ -1,6 +1,6 @@
 export { abilitiesSchema, type Abilities, type PortLimit } from './catalogue/abilities.ts';
 export type { Facts, FactsFor, Period, Probed } from './catalogue/cases.ts';
-export { MAX_BOUNCES } from './catalogue/commands.ts';
+export { MAX_BOUNCES, MAX_TRAINS } from './catalogue/commands.ts';
 export { CONTROLLER_STATUSES, type ControllerStatus } from './catalogue/controllers.ts';
 export type { CatalogueEntry } from './catalogue/entry.ts';
 export { LINK_STATES, PROVENANCES, reasonSchema, verdictSchema } from './catalogue/judgements.ts';

@@ -6,6 +6,7 @@ import { aboutAttempt, count, entry, ticket, time } from './entry.ts';
 const expiresAt = time.describe('The edge does not run the command after this time');
 
 export const MAX_BOUNCES = 64;
+export const MAX_TRAINS = 16;
 
 const plannedRun = z.object({
   bounces: z.int().min(1).max(MAX_BOUNCES).describe('Round trips in a train. The edge varies it by up to a quarter'),
@@ -43,7 +44,7 @@ export const commands = {
     ...aboutAttempt,
     ticket,
     expiresAt,
-    trains: z.int().min(1).max(16),
+    trains: z.int().min(1).max(MAX_TRAINS).describe('Up to as many again follow if load alone may have made them late'),
     enoughUs: z.number().describe('Stop after a train that took no longer than this for each bounce, all included'),
     waitMs: z.number().positive().describe('For each train'),
     run: plannedRun,

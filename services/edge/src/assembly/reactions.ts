@@ -4,6 +4,12 @@ import type { Edge } from './session.ts';
 const QUIET_SEARCH_DELAY_MS = 300;
 const DISTURBING: EventType[] = ['switch.connected', 'port.shutting', 'port.restored'];
 
+/** Links that are found in place show that discovery is still going through the switches. No host can bring that about. */
+function isDisturbing({ type, data }: Event): boolean {
+  if (type === 'link.decided') return data.state === 'pending' && data.provenance === 'found-in-place';
+  return DISTURBING.includes(type);
+}
+
 function openGatesOnKept({ directory }: Edge, event: Event): void {
   if ((event.type !== 'link.decided' && event.type !== 'exposure.changed') || event.data.exposure !== 'kept') return;
   for (const end of endsOf(event.data.link)) {
@@ -50,7 +56,7 @@ function watchPortsOfFallen({ directory }: Edge, event: Event): void {
 export function reactTo(edge: Edge): (event: Event) => void {
   const search = searchWhenFabricGrows(edge);
   return (event) => {
-    if (DISTURBING.includes(event.type)) edge.probes.ownLoad.disturb();
+    if (isDisturbing(event)) edge.probes.ownLoad.disturb();
     if (event.type === 'policy.set') for (const session of edge.directory.all()) session.instruments.inBand.mark();
     if (event.type === 'link.decided' && event.data.state === 'verified') edge.retiming.noteVerified(event.data.link);
     search(event);

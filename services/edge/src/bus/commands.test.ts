@@ -1,4 +1,5 @@
 import type { Event } from '@linkvet/events';
+import { Fabric } from '@linkvet/fabric';
 import { createTelemetry } from '@linkvet/telemetry';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Dispatcher } from './commands.ts';
@@ -29,4 +30,18 @@ test('the last command that came too late is reported and not run, unless one in
     { command: 'flap.requested', dpid: ONE, link, ticket: 'later' },
     { command: 'flows.requested', dpid: ONE, link: null, ticket: null },
   ]);
+});
+
+test("a request to time a link takes the place of that link's earlier one", () => {
+  const asked: (() => boolean)[] = [];
+  const dispatcher = new Dispatcher({
+    directory: { get: () => ({ background: () => undefined }) },
+    probes: { time: (_plan: unknown, isWanted: () => boolean) => new Promise(() => asked.push(isWanted)) },
+    ...{ fabric: new Fabric(), clock: { now: () => NOW }, stopping: new AbortController().signal },
+  } as never);
+  for (const port of [1, 2, 1]) {
+    const data = { link: `${ONE}:${port}-${TWO}:${port}`, expiresAt: NOW };
+    dispatcher.dispatch({ type: 'timing.requested', source: 'latency', data } as Event);
+  }
+  expect(asked.map((isWanted) => isWanted())).toEqual([false, true, true]);
 });

@@ -1,6 +1,6 @@
 import type { BusClock } from '@linkvet/bus';
 import { awaits } from '@linkvet/decider';
-import { endsOf, otherEnd, type Event, type EventType } from '@linkvet/events';
+import { endsOf, otherEnd, type Event, type EventType, type LinkId } from '@linkvet/events';
 import { awaitsReturn, isUnaccountedFor, type FabricView } from '@linkvet/fabric';
 import type { Logger } from '@linkvet/telemetry';
 import PQueue from 'p-queue';
@@ -53,6 +53,8 @@ function commandTable({ directory: { endAt }, fabric, probes, clock, stopping, r
   // An operator's request goes ahead of those that have long been waiting in the background.
   const bursts = new PQueue({ concurrency: 3 });
   const flaps = new Stagger();
+  /** By link. The verifier hears only the answer to its last request. */
+  const lastTimings = new Map<LinkId, Event>();
   return {
     'rules.requested': { dpid: ofSwitch, run: (event, { rules }) => rules.install(event.data, event) },
     'groups.requested': { dpid: ofSwitch, run: (event, { groups }) => groups.install(event.data, event) },
@@ -85,9 +87,11 @@ function commandTable({ directory: { endAt }, fabric, probes, clock, stopping, r
         const isWanted = (): boolean => {
           const record = fabric.links.get(link);
           const isStale = forVerdict && !(record && awaits(record, 'latency'));
-          return !isStale && clock.now() <= expiresAt && !stopping.aborted;
+          return lastTimings.get(link) === event && !isStale && clock.now() <= expiresAt && !stopping.aborted;
         };
+        lastTimings.set(link, event);
         const round = await probes.time(event.data, isWanted);
+        if (lastTimings.get(link) === event) lastTimings.delete(link);
         if (round) report({ type: 'timing.observed', data: { attempt, ticket, ...round } }, event);
       },
     },
@@ -98,7 +102,7 @@ function commandTable({ directory: { endAt }, fabric, probes, clock, stopping, r
     'flap.requested': {
       dpid: ofFirstEnd,
       async run(event) {
-        await probes.makeWayForFlap(event.data.link);
+        await probes.makeWayForFlap();
         await flaps.next();
         if (!stopping.aborted) report({ type: 'flap.observed', data: await runFlap(endAt, event) }, event);
       },

@@ -42,7 +42,11 @@ function reference(usePerReading: number) {
   }
   const endAt = (ref: Port) => ends.get(ref.dpid) ?? ends.set(ref.dpid, endOf(ref)).get(ref.dpid)!;
   const plan = { link: slow, trains: 4, enoughUs: 1, waitMs: 250, run: RUN, reference: { link: sampled, ...RUN } };
-  void runTiming(endAt, { ...plan, alone: false, readCounters: false, forVerdict: true }, new TrainSpacing());
+  void runTiming(
+    endAt,
+    { ...plan, alone: false, readCounters: false, forVerdict: true },
+    { spacing: new TrainSpacing({ atOnce: 2, gapMs: 2 }), isWanted: () => true },
+  );
   return {
     async nextTrains(count: number) {
       for (let train = 0; train < count; train++) {

@@ -22,13 +22,20 @@ export class OwnLoad {
     return [await work().finally(() => this.running--), false];
   }
 
-  /** Runs work once the switches are quiet, or after a while if they never are. */
-  async whenQuiet<Result>(work: () => Promise<Result>): Promise<[Result, quiet: boolean]> {
+  /** Resolves once the switches are quiet, or after a while if they never are. */
+  async awaitCalm(): Promise<void> {
     const deadline = performance.now() + LONGEST_WAIT_MS;
-    const isCalm = (): boolean => this.running === 0 && performance.now() >= this.calmAt;
-    while (!isCalm() && performance.now() < deadline) await sleep(AFTERMATH_MS / 4, undefined, { ref: false });
-    const [wasCalm, { disturbances }] = [isCalm(), this];
+    while (!this.isCalm && performance.now() < deadline) await sleep(AFTERMATH_MS / 4, undefined, { ref: false });
+  }
+
+  /** Runs work that hardly loads the switches, and gives whether they were quiet throughout. */
+  async watch<Result>(work: () => Promise<Result>): Promise<[Result, quiet: boolean]> {
+    const { isCalm, disturbances } = this;
     const result = await work();
-    return [result, wasCalm && disturbances === this.disturbances];
+    return [result, isCalm && disturbances === this.disturbances];
+  }
+
+  private get isCalm(): boolean {
+    return this.running === 0 && performance.now() >= this.calmAt;
   }
 }

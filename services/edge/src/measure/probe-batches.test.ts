@@ -7,14 +7,15 @@ afterEach(() => void vi.useRealTimers());
 
 /** Queues probes of these lengths. Each that has started is in `running` until the test ends it. */
 function queue(...lengths: number[]) {
-  const batches = new ProbeBatches();
+  const batches = new ProbeBatches({ size: 32 });
   const [running, removed] = [[] as (() => void)[], [] as number[]];
   lengths.forEach((bounces, index) => {
-    void batches.take(async (done) => {
+    const run = async (done: () => Promise<void>) => {
       await new Promise<void>((end) => running.push(end));
       await done();
       removed.push(index);
-    }, bounces);
+    };
+    void batches.take({ bounces, run, isWanted: () => true });
   });
   return { batches, running, removed };
 }
@@ -28,8 +29,8 @@ it.each([
   expect(running).toHaveLength(size);
 });
 
-it('removes no rules until most of a batch has been timed', async () => {
-  const { running, removed } = queue(4, 4, 4, 4);
+it('removes no rules until most of a batch has been timed, and another waits', async () => {
+  const { running, removed } = queue(96, 96, 96, 96, 96);
   await turn();
   running.slice(0, 2).forEach((end) => end());
   await turn();
@@ -37,6 +38,19 @@ it('removes no rules until most of a batch has been timed', async () => {
   running[2]!();
   await turn();
   expect(removed).toEqual([0, 1, 2]);
+});
+
+it('lets no flap go until all of the last batch has been timed', async () => {
+  const { batches, running } = queue(4, 4, 4, 4);
+  const drained = vi.fn();
+  void batches.drained(10_000).then(drained);
+  await turn();
+  running.slice(0, 3).forEach((end) => end());
+  await turn();
+  expect(drained).not.toHaveBeenCalled();
+  running[3]!();
+  await turn();
+  expect(drained).toHaveBeenCalled();
 });
 
 it('does not wait for ever for a switch that has stopped answering', async () => {
@@ -53,7 +67,8 @@ it('lets a flap go although probes keep coming', async () => {
   const { batches } = queue(4);
   const drained = vi.fn();
   void batches.drained(10_000).then(drained);
-  for (let later = 0; later < 1_000; later++) void batches.take(() => new Promise(() => undefined), 4);
+  const endless = { bounces: 4, run: () => new Promise<void>(() => undefined), isWanted: () => true };
+  for (let later = 0; later < 1_000; later++) void batches.take(endless);
   await vi.advanceTimersByTimeAsync(1_000);
   expect(drained).not.toHaveBeenCalled();
   await vi.advanceTimersByTimeAsync(1_000);

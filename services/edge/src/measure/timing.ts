@@ -1,6 +1,6 @@
 import { randomBytes, randomInt } from 'node:crypto';
 import { PROBE_BYTES, type RoundPlan, type TimedRound } from '@linkvet/timing';
-import { endsOf, MAX_BOUNCES, type LinkId, type TimedRun } from '@linkvet/events';
+import { endsOf, MAX_BOUNCES, MAX_TRAINS, type LinkId, type TimedRun } from '@linkvet/events';
 import { formatMac } from '@linkvet/lldp';
 import type { Volume } from '../switch/port.ts';
 import { allFinished, failureOf, ignoreFailure } from '../wire/failure.ts';
@@ -16,6 +16,13 @@ const RULE_SLACK_MS = 20_000;
 export type Ends = EndAt<'armProbe' | 'launchProbe' | 'countTrain' | 'timeMarker' | 'disarmProbe' | 'readOtherBytes'>;
 type End = ReturnType<Ends>;
 
+/** How a round shares the switches with others. */
+interface Turn {
+  spacing: TrainSpacing;
+  isWanted(): boolean;
+  mayDisarm?(): Promise<void>;
+}
+
 function randomAddresses(count: number): string[] {
   const bytes = randomBytes(6 * count);
   return Array.from({ length: count }, (_, index) =>
@@ -25,6 +32,12 @@ function randomAddresses(count: number): string[] {
 
 function isHopeless({ trainsUs }: TimedRun): boolean {
   return trainsUs.length >= LOST_TRAINS_TO_STOP && trainsUs.every((us) => us === null);
+}
+
+/** Whether the best train was late by less than the control channel has varied meanwhile. */
+function mayBeLateByLoad({ trainsUs, controlUs, bounces }: TimedRun, enoughUs: number): boolean {
+  const [trains, markers] = [trainsUs.filter((us) => us !== null), controlUs.filter((us) => us !== null)];
+  return Math.min(...trains) - enoughUs * bounces < Math.max(...markers) - Math.min(...markers);
 }
 
 /** The trains of one link, between arming its two ends and taking their rules away again. */
@@ -82,7 +95,7 @@ class Run {
     const { probe, result } = this;
     const [sizeBytes] = this.sizesBytes;
     const launch = { probe, destination: this.path[0] ?? '', sizeBytes, waitMs, hops: 2 * result.bounces };
-    const tookUs = await spacing.keep(() => this.near.launchProbe(launch, result.link), enoughUs * result.bounces);
+    const tookUs = await spacing.keep(() => this.near.launchProbe(launch, result.link));
     result.trainsUs.push(tookUs);
     if (tookUs === null) this.sizesBytes.reverse();
     else await this.count({ packets: result.bounces, bytes: result.bounces * sizeBytes });
@@ -106,24 +119,25 @@ class Run {
 async function runRound(
   endAt: Ends,
   request: RoundPlan,
-  spacing: TrainSpacing,
-  mayDisarm?: () => Promise<void>,
+  { spacing, isWanted, mayDisarm }: Turn,
 ): Promise<Omit<TimedRound, 'quiet'>> {
   const { link, trains, waitMs, enoughUs } = request;
   const run = new Run(endAt, link, request.run, request.sizeBytes);
   const reference = request.reference && new Run(endAt, request.reference.link, request.reference, request.sizeBytes);
-  const lifetimeMs = 2 * trains * waitMs + RULE_SLACK_MS;
+  // One more train costs far less than another round, with rules and events of its own.
+  const mostTrains = request.alone || reference ? trains : Math.min(2 * trains, MAX_TRAINS);
+  const lifetimeMs = 2 * mostTrains * waitMs + RULE_SLACK_MS;
   let beside = reference;
   const doWithout = (error: unknown): void => void (beside = ignoreFailure(error) ?? null);
   let trouble: string | null = null;
   try {
     await allFinished([run.arm(lifetimeMs), beside?.arm(lifetimeMs).catch(doWithout) ?? Promise.resolve()]);
-    for (
-      let sent = 0;
-      sent < trains && !isHopeless(run.result) && !(await run.train(waitMs, enoughUs, spacing));
-      sent++
-    )
+    const hasTrainsLeft = (sent: number): boolean =>
+      sent < trains || (sent < mostTrains && mayBeLateByLoad(run.result, enoughUs));
+    for (let sent = 0; hasTrainsLeft(sent) && !isHopeless(run.result) && isWanted(); sent++) {
+      if (await run.train(waitMs, enoughUs, spacing)) break;
       await beside?.train(waitMs, 0, spacing).catch(doWithout);
+    }
   } catch (error) {
     trouble = failureOf(error);
   }
@@ -145,15 +159,10 @@ async function runRound(
  * One round of probes. A train is lost with any of its hops, so a lossy cable carries few long ones. Before it is
  * reported to carry none, it gets trains of one bounce.
  */
-export async function runTiming(
-  endAt: Ends,
-  request: RoundPlan,
-  spacing: TrainSpacing,
-  mayDisarm?: () => Promise<void>,
-): Promise<Omit<TimedRound, 'quiet'>> {
-  const round = await runRound(endAt, request, spacing, mayDisarm);
+export async function runTiming(endAt: Ends, request: RoundPlan, turn: Turn): Promise<Omit<TimedRound, 'quiet'>> {
+  const round = await runRound(endAt, request, turn);
   const { run, trouble } = round;
   const isLostOnLink = !trouble && isHopeless(run) && !run.controlUs.includes(null);
   if (!isLostOnLink || run.bounces === 1) return round;
-  return runRound(endAt, { ...request, run: { ...request.run, bounces: 1 } }, spacing, mayDisarm);
+  return runRound(endAt, { ...request, run: { ...request.run, bounces: 1 } }, turn);
 }

@@ -6,15 +6,15 @@ beforeEach(() => void vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] 
 afterEach(() => void vi.useRealTimers());
 
 /** Queues trains. Each that has left is in `out` until the test ends it. */
-function queue(count: number, budgetUs: number) {
-  const spacing = new TrainSpacing();
+function queue(count: number) {
+  const spacing = new TrainSpacing({ atOnce: 2, gapMs: 5 });
   const out: { resolve(us: number): void; reject(error: Error): void }[] = [];
   const launch = () => new Promise<number>((resolve, reject) => out.push({ resolve, reject }));
-  return { out, results: Array.from({ length: count }, () => spacing.keep(launch, budgetUs).catch(String)) };
+  return { out, results: Array.from({ length: count }, () => spacing.keep(launch).catch(String)) };
 }
 
 it('launches the next train when one is back, or has failed', async () => {
-  const { out, results } = queue(5, 2_000);
+  const { out, results } = queue(5);
   await turn();
   expect(out).toHaveLength(2);
   out[0]!.resolve(300);
@@ -24,12 +24,9 @@ it('launches the next train when one is back, or has failed', async () => {
   expect(await Promise.all(results.slice(0, 2))).toEqual([300, 'Error: gone']);
 });
 
-it.each([
-  ['is too late to pass', 2_000, 2],
-  ['is on a slow link', 60_000, 5],
-])('does not wait for a train that %s, and still gives its time', async (_, budgetUs, waitMs) => {
-  const { out, results } = queue(5, budgetUs);
-  await vi.advanceTimersByTimeAsync(waitMs - 1);
+it('does not wait for a train that is out for longer than the gap, and still gives its time', async () => {
+  const { out, results } = queue(5);
+  await vi.advanceTimersByTimeAsync(4);
   expect(out).toHaveLength(2);
   await vi.advanceTimersByTimeAsync(1);
   expect(out).toHaveLength(4);
