@@ -26,6 +26,18 @@ describe('bidirectional', () => {
     expect(scene.stateOf(link)).toBe('verified');
   });
 
+  it.each([
+    ['for nothing if it arrives', 150, []],
+    ['only once it is overdue', 250, [{ link, from: b }]],
+  ])('where the edge sends a frame back by itself, asks %s', (_, afterMs, requests) => {
+    const scene = start();
+    scene.emit('link.sighted', { link, entered: b, epoch: 0, ageMs: 1, isAnswered: true });
+    scene.wait(afterMs);
+    scene.sight(b, a);
+    scene.wait(1_000);
+    expect([scene.stateOf(link), scene.all('crossing.requested')]).toMatchObject(['verified', requests]);
+  });
+
   it('forgives lost frames', () => {
     const scene = start();
     scene.sight(a, b);

@@ -9,6 +9,8 @@ const MAX_ROUNDS = 6;
 /** The edge takes some seconds to be sure that a link is silent. */
 const CHALLENGE_GAP_MS = { first: 500, longest: 5_000 };
 const ANSWER_TIMEOUT_MS = COMMAND_LIFETIME_MS + 5_000;
+/** How long a frame that the edge has sent back by itself may take to show. Only if it is lost is there need to ask. */
+const UNASKED_FRAME_MS = 200;
 /** How long a sighting waits for the arbiter, which opens no attempt for a port with too many claims. */
 const UNRECORDED_MS = 60_000;
 
@@ -17,6 +19,8 @@ type Context = CaseContext<'bidirectional'>;
 interface Directions {
   /** The last frame that entered each end. */
   arrivals: { entered: Port; at: number }[];
+  /** Until then, a frame that nobody asked for is on its way. */
+  askAt?: number;
   attempt?: string;
   asked?: { ticket: string; from: Port; at: number };
   rounds: number;
@@ -27,8 +31,10 @@ interface Directions {
   wakeAt?: number | null;
 }
 
+/** It has the optional fields too, so that every state has one shape. */
 const UNSEEN: Directions = {
   arrivals: [],
+  askAt: undefined,
   attempt: undefined,
   asked: undefined,
   rounds: 0,
@@ -93,7 +99,8 @@ function advance(known: Directions = UNSEEN, context: Context): Step<Directions>
   const { linkCase, cause } = context;
   const { link, attempt, entered, openedAt } = linkCase;
   if (!isOpen(linkCase)) return { state: { ...known, wakeAt: null } };
-  const state = known.attempt === attempt ? known : { ...UNSEEN, arrivals: known.arrivals, attempt };
+  const state =
+    known.attempt === attempt ? known : { ...UNSEEN, arrivals: known.arrivals, askAt: known.askAt, attempt };
 
   // The frame that opened the attempt counts for its direction, which the edge has watched since.
   const unreached = endsOf(link).find((end) => !samePort(end, entered) && lastEnteredAt(state, end) < openedAt);
@@ -101,6 +108,8 @@ function advance(known: Directions = UNSEEN, context: Context): Step<Directions>
   if (!unreached && rival?.isUnproved) return challenge(state, rival, context);
   if (!unreached) return conclude(state, context, judgeTwoWay(linkCase));
   if (verdictOf(linkCase, 'bidirectional') || (state.wakeAt && state.asked)) return { state };
+  const { askAt = 0 } = state;
+  if (cause.at < askAt) return { state: { ...state, wakeAt: askAt } };
   if (state.rounds >= MAX_ROUNDS) {
     const message = 'No edge answered the request for a frame. It may be restarting or overloaded';
     return conclude(state, context, { outcome: 'inconclusive', code: 'no-answer', message });
@@ -118,9 +127,10 @@ function advance(known: Directions = UNSEEN, context: Context): Step<Directions>
   };
 }
 
-function withSighting(state: Directions, { data: { entered }, at }: Event<'link.sighted'>): Directions {
+function withSighting(state: Directions, { data: { entered, isAnswered }, at }: Event<'link.sighted'>): Directions {
   const others = state.arrivals.filter((arrival) => !samePort(arrival.entered, entered));
-  return { ...state, arrivals: [...others, { entered, at }] };
+  const askAt = state.askAt ?? (isAnswered ? at + UNASKED_FRAME_MS : undefined);
+  return { ...state, arrivals: [...others, { entered, at }], askAt };
 }
 
 function sighted(state: Directions, sighting: Event<'link.sighted'>, context: Context): Step<Directions> {

@@ -97,7 +97,8 @@ function redeem(origin: Origin, seen: Seen, claims: Claims, epochs: KeyEpochs): 
   if (seen.spent || uses.some((use) => !countsAgain || samePort(use.entered, entered)))
     return refuseStale(origin, seen, claims, 'replayed');
   const unexpired = origin.spent.filter((token) => seenAt - token.issuedAt <= 2 * TOKEN_LIFETIME_MS);
-  const data = { link, entered, epoch, ageMs: Math.round(seenAt - issuedAt), issuedAt: Math.round(issuedAt) };
+  const ageMs = Math.round(seenAt - issuedAt);
+  const data = { link, entered, epoch, ageMs, issuedAt: Math.round(issuedAt), isAnswered: seen.isAnswered };
   return {
     state: { ...origin, spent: [...unexpired, { issuedAt, serial, entered }].slice(-MAX_REMEMBERED) },
     events: [{ type: 'link.sighted', data }],

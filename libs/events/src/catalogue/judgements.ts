@@ -48,6 +48,7 @@ export const judgements = {
     epoch: count,
     ageMs: z.number(),
     issuedAt: time.optional().describe('When the frame was sent'),
+    isAnswered: z.boolean().optional().describe('The edge sends a frame the other way without being asked'),
   }),
   'frame.refused': entry(['hmac'], 'A frame in the format of linkvet proves nothing', {
     entered: portSchema,

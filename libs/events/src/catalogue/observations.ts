@@ -138,6 +138,7 @@ export const observations = {
       .boolean()
       .optional()
       .describe('It bears no valid token, and intact frames of other ports enter here too'),
+    isAnswered: z.boolean().optional().describe('The edge sends a frame the other way without being asked'),
     setting: frameSetting.optional(),
     claim: claim.optional(),
   }),

@@ -5,7 +5,7 @@ import type { PacketInSummary } from '@linkvet/openflow';
 import { port, Scene } from '@linkvet/scene';
 import type { Metrics } from '@linkvet/telemetry';
 import { DiscoveryFrames, Keyring } from '@linkvet/token';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { PerPort } from '../switch/per-port.ts';
 import type { SwitchPort } from '../switch/port.ts';
 import { Arrivals } from './arrivals.ts';
@@ -15,13 +15,13 @@ const frames = new DiscoveryFrames(new Keyring('a master secret for tests'));
 const [peer, shared, other] = [port(1, 1), port(2, 1), port(2, 2)];
 const NOW = 100_000;
 
-const mint = (origin: Port, issuedAt = NOW) =>
-  frames.build({ origin, epoch: 0, issuedAt, serial: 1, routine: false }, Buffer.alloc(6), true);
+const mint = (origin: Port, issuedAt = NOW, routine = false) =>
+  frames.build({ origin, epoch: 0, issuedAt, serial: 1, routine }, Buffer.alloc(6), true);
 const tagged = (frame: Buffer, tags: number): Buffer => (tags === 0 ? frame : tagged(withVlanTag(frame, 5), tags - 1));
 const copies = (frame: Buffer) => Array.from({ length: 150 }, () => frame);
 
 /** What the edge reports when these frames enter one port at once. */
-function reportsOf(ref: Port, arriving: Buffer[]): Draft[] {
+function reportsOf(ref: Port, arriving: Buffer[], answer = () => true): Draft[] {
   const scene = new Scene([]);
   scene.setInventory([linkId(peer, shared)], { kind: 'indirect' });
   const reports: Draft[] = [];
@@ -30,7 +30,7 @@ function reportsOf(ref: Port, arriving: Buffer[]): Draft[] {
     arrivals: new PerPort(() => new Arrivals()),
     arrivalsAt: () => undefined,
     liveness: { noteTransit: () => undefined },
-    sweeps: { answer: () => undefined },
+    sweeps: { answer },
     frames,
     fabric: scene.fabric,
     clock: { at: () => NOW },
@@ -52,6 +52,17 @@ test.each([
   [2, other, 0],
 ])('a frame with %i tags at %j makes %i events', (tags, entered, events) => {
   expect(reportsOf(entered, [tagged(mint(peer), tags)])).toHaveLength(events);
+});
+
+test.each([
+  [false, 1],
+  [true, 0],
+])('the first frame over a link is reported and, if routine is %s, gets %i back', (routine, answers) => {
+  const answer = vi.fn(() => true);
+  expect(reportsOf(other, [mint(port(3, 1), NOW, routine)], answer)).toMatchObject([
+    { data: { isAnswered: !routine || undefined } },
+  ]);
+  expect(answer).toHaveBeenCalledTimes(answers);
 });
 
 test('nothing that a host can send with two tags speaks against a shared port', () => {

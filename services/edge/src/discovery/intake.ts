@@ -160,14 +160,19 @@ export class Intake {
     if (!(isFresh ? this.isSightingNews(arrival, claims, hasRoom) : this.isStaleNews(arrival, claims, hasRoom)))
       return false;
     round.expected++;
-    if (isFresh && port.reported.status === 'up') {
-      const sender = this.needs.arrivalsAt(origin);
-      if (sender) sender.reachedAt = receivedAt;
-      this.needs.sweeps.answer(port);
-    }
+    const isAnswered = (isFresh && port.reported.status === 'up' && this.noteCrossing(arrival, claims)) || undefined;
     return membership === 'unsure'
       ? this.publishUnlessMember(arrival, origin)
-      : this.publish(arrival, origin, { spent });
+      : this.publish(arrival, origin, { spent, isAnswered });
+  }
+
+  /** Gives whether a frame goes back, as it does over a link that is not being checked yet. */
+  private noteCrossing({ port, receivedAt }: Arrival, { origin, routine, issuedAt }: Claims): boolean {
+    const { arrivalsAt, fabric, sweeps } = this.needs;
+    const sender = arrivalsAt(origin);
+    if (sender) sender.reachedAt = receivedAt;
+    const record = fabric.links.get(linkId(origin, port.ref));
+    return !routine && !(record && isActive(record)) && sweeps.answer(port, issuedAt);
   }
 
   private noteMembership({ port, arrivals, receivedAt }: Arrival, origin: Port): ReturnType<typeof membershipOf> {

@@ -57,6 +57,7 @@ export class FrameSender {
       }
     }
     port.countOwn('sent', sent.packets, sent.bytes);
+    port.sentAt = clock.now();
     return sent;
   }
 

@@ -46,8 +46,7 @@ export class Sweeps {
   private readonly needs: Needs;
   private timer: NodeJS.Timeout | undefined;
   private startedAt: number | undefined;
-  /** The ports that have answered a neighbour. Set only while the switch waits its turn. */
-  private answered: Set<SwitchPort> | undefined;
+  private hasRules = false;
 
   constructor(needs: Needs) {
     this.needs = needs;
@@ -58,9 +57,8 @@ export class Sweeps {
     const { channel, pace, ports, arrivals, fabric } = this.needs;
     const isReturning = ports.all().some(({ ref }) => fabric.links.at(ref).some(({ carrierKept }) => carrierKept));
     channel.signal.addEventListener('abort', () => clearTimeout(this.timer));
-    this.answered = new Set();
+    this.hasRules = true;
     pace.whenThereIsRoom(() => {
-      this.answered = undefined;
       if (channel.signal.aborted) return () => 0;
       const startedAt = (this.startedAt = performance.now());
       const since = this.needs.announcedAt();
@@ -80,11 +78,19 @@ export class Sweeps {
     if (this.startedAt !== undefined) this.needs.unanswered.update();
   }
 
-  /** A neighbour's search has reached a port. If its own has yet to begin, the verifiers would ask for a frame back. */
-  answer(port: SwitchPort): void {
-    if (!this.answered || this.answered.has(port)) return;
-    this.answered.add(port);
-    this.needs.sender.send(port, false);
+  /**
+   * A frame that left its switch at `issuedAt` has shown a new link. One goes back at once, unless one has just got
+   * through or is on its way. It is routine, so it gets no answer itself. Gives false if the switch cannot send yet.
+   */
+  answer(port: SwitchPort, issuedAt: number): boolean {
+    const { arrivals, sender } = this.needs;
+    if (!this.hasRules) return false;
+    // The port's own frame may be among those that are read in this turn.
+    setImmediate(() => {
+      const hasGotThrough = performance.now() - arrivals.at(port).reachedAt < EARLY_FRAME_LIFETIME_MS;
+      if (port.status === 'up' && port.sentAt < issuedAt && !hasGotThrough) sender.send(port, true);
+    });
+    return true;
   }
 
   private search(port: SwitchPort, gapsMs = GAPS_AFTER_UP_MS): void {
@@ -93,7 +99,8 @@ export class Sweeps {
     const arrivals = this.needs.arrivals.at(port);
     const { early } = arrivals;
     arrivals.early = undefined;
-    if (early && clock.now() - early.seenAt < EARLY_FRAME_LIFETIME_MS) report({ type: 'frame.seen', data: early });
+    if (early && clock.now() - early.seenAt < EARLY_FRAME_LIFETIME_MS)
+      report({ type: 'frame.seen', data: { ...early, isAnswered: true } });
     background(this.sendUntilFound(port, gapsMs));
   }
 

@@ -41,6 +41,8 @@ export class SwitchPort {
   /** The losses that it had in a storm while it was taken for down, until the log is told. */
   foldedLosses = 0;
   packetIns = 0;
+  /** When a discovery frame last left it, on the clock of the bus. */
+  sentAt = -Infinity;
   blockedUntil = 0;
   /** It is on a link that is kept from the guarded controller, and carries nothing. */
   isIsolated = false;
