@@ -260,10 +260,10 @@ describe("the controller's applications", () => {
   });
 });
 
-test("leaves traffic with linkvet's source address to the controller's rules, and blocks such LLDP", async () => {
+test("leaves traffic with linkvet's source address to the controller's rules, but for its test frames and LLDP", async () => {
   const { match } = (await lab.tables.flows(1)).find((flow) => flow.match.ethSrcMask)!;
   const borrowing = (ethType: number) => ethernetFrame(SOURCE, match.ethSrc!, ethType, Buffer.of(0x45));
-  await lab.hosts.send(flooder, borrowing(0x0800));
+  for (const ethType of [0x88b5, 0x88b6, 0x0800]) await lab.hosts.send(flooder, borrowing(ethType));
   await arrives(flooder.port, [borrowing(0x0800)]);
   expect(controller.at(1).all('packet-in').at(-1)).toMatchObject({ cookie: TABLE_MISS.cookie });
   const flood = await lab.attacks.flood(flooder, { frame: borrowing(LLDP), perSecond: 500 });

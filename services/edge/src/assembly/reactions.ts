@@ -4,7 +4,7 @@ import type { Edge } from './session.ts';
 const QUIET_SEARCH_DELAY_MS = 300;
 const DISTURBING: EventType[] = ['switch.connected', 'port.shutting', 'port.restored'];
 
-/** Links that are found in place show that discovery is still going through the switches. No host can bring that about. */
+/** Links that are found in place show that discovery is still going through the switches. Any host could make new ones. */
 function isDisturbing({ type, data }: Event): boolean {
   if (type === 'link.decided') return data.state === 'pending' && data.provenance === 'found-in-place';
   return DISTURBING.includes(type);

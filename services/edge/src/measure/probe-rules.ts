@@ -136,7 +136,10 @@ export class ProbeRules {
     return train.tookUs ?? null;
   }
 
-  /** Gives whether a train came back more than once. */
+  /**
+   * The rules are not left to expire: a relay knows their addresses, and could flood the control channel past any block.
+   * Gives whether a train came back more than once.
+   */
   disarm(port: SwitchPort, probe: number): boolean {
     const armed = this.armed.get(nameOf(port, probe));
     clearTimeout(armed?.expiry);
