@@ -43,6 +43,7 @@ export class MultipartAssembler {
     const piece = decode(raw);
     if (!isMultipartReply(piece)) throw new MalformedMessage(`${piece.type} is not a known multipart reply`);
     const xid = xidOf(raw);
+    if (!piece.more && !this.open.has(xid)) return { status: 'complete', reply: piece };
     const reply = this.open.get(xid) ?? { type: piece.type, pieces: [], heldBytes: 0 };
     if (reply.type !== piece.type) throw new MalformedMessage(`${reply.type} continues as ${piece.type}`);
     if (piece.more && !this.open.has(xid) && this.open.size >= this.limits.maxOpenReplies) {

@@ -11,6 +11,7 @@ import type { RuleTable } from '../switch/rule-table.ts';
 import { Signal } from '../switch/signal.ts';
 import type { Channel } from '../wire/channel.ts';
 import { OperationFailed } from '../wire/failure.ts';
+import { InFlight } from '../wire/in-flight.ts';
 import { testFramesTo, type Circuit } from './test-frames.ts';
 
 const PAYLOAD_OFFSET = 14;
@@ -70,7 +71,7 @@ function nameOf(port: SwitchPort, probe: number): string {
 export class ProbeRules {
   private readonly needs: Needs;
   /** By probe and port number, since a cable may join two ports of one switch. */
-  private readonly armed = new Map<string, Armed>();
+  private readonly armed = new InFlight<string, Armed>();
 
   constructor(needs: Needs) {
     this.needs = needs;

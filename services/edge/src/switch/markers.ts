@@ -2,6 +2,7 @@ import { randomInt } from 'node:crypto';
 import { ChassisIdSubtype, encodeLldp, formatMac, PortIdSubtype } from '@linkvet/lldp';
 import { output, packetOut, Port, type PacketInSummary, type PacketOut } from '@linkvet/openflow';
 import type { Channel } from '../wire/channel.ts';
+import { InFlight } from '../wire/in-flight.ts';
 import { ETH_TYPE_TEST } from './ownership.ts';
 import type { SwitchPort } from './port.ts';
 
@@ -32,7 +33,7 @@ export class Markers {
   private readonly channel: Pick<Channel, 'send' | 'wire' | 'afterWaiting'>;
   private readonly address: Buffer;
   private readonly template: Buffer;
-  private readonly awaited = new Map<string, Awaited>();
+  private readonly awaited = new InFlight<string, Awaited>();
   private serial = randomInt(2 ** 32);
 
   constructor(channel: Pick<Channel, 'send' | 'wire' | 'afterWaiting'>, address: Buffer) {
@@ -91,7 +92,7 @@ export class Markers {
 
   /** Whether the packet is a marker that is being waited for. */
   take({ data, totalLength }: PacketInSummary, receivedAt: number): boolean {
-    const awaited = this.awaited.size > 0 && this.awaited.get(data.toString('latin1', SERIAL.start, SERIAL.end));
+    const awaited = !this.awaited.isEmpty && this.awaited.get(data.toString('latin1', SERIAL.start, SERIAL.end));
     if (!awaited) return false;
     const { frame, sentAt, settle } = awaited;
     const isCut = data.length < frame.length || totalLength > data.length;

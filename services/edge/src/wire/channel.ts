@@ -12,6 +12,7 @@ import {
 } from '@linkvet/openflow';
 import type { Message, MessageOf, MessageType } from '@linkvet/openflow';
 import { ignoreFailure, OperationFailed } from './failure.ts';
+import { InFlight } from './in-flight.ts';
 import { Wire, type WireListener } from './wire.ts';
 
 const REQUEST_TIMEOUT_MS = 8_000;
@@ -50,7 +51,7 @@ export class Channel {
   readonly signal: AbortSignal;
   /** Counts the messages that were refused because a table is full. */
   fullRefusals = 0;
-  private readonly pending = new Map<number, Pending>();
+  private readonly pending = new InFlight<number, Pending>();
   private readonly assembler = new MultipartAssembler();
   private readonly keepAlive: NodeJS.Timeout;
   private xid = 0;
@@ -65,8 +66,7 @@ export class Channel {
       message: (raw, receivedAt) => this.receive(raw, receivedAt),
       closed: (cause, malformed) => {
         clearInterval(this.keepAlive);
-        for (const { settle } of [...this.pending.values()])
-          settle(new OperationFailed(`The switch is gone: ${cause}`));
+        for (const { settle } of this.pending.all()) settle(new OperationFailed(`The switch is gone: ${cause}`));
         closing.abort();
         this.listener.closed(cause, malformed);
       },

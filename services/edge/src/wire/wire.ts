@@ -20,7 +20,7 @@ export class Wire {
   readonly socket: Socket;
   private readonly listener: WireListener;
   private readonly framer = new Framer();
-  private queued: Buffer[] = [];
+  private readonly queued: Buffer[] = [];
   private queuedBytes = 0;
   private readBytes = 0;
   private isPaused = false;
@@ -76,7 +76,8 @@ export class Wire {
     const [first, second] = this.queued;
     if (!first) return;
     this.socket.write(second ? Buffer.concat(this.queued) : first);
-    this.queued = [];
+    // A list that was merely replaced would keep its messages until a full collection.
+    this.queued.length = 0;
     this.queuedBytes = 0;
     if (this.socket.writableLength > MAX_UNSENT_BYTES) this.close('the peer stopped reading');
   }
