@@ -32,7 +32,7 @@ export class PartitionWorker {
   private savedSequence: number;
   private unsavedBytes = 0;
   /** By `performance.now()`. */
-  private nextSnapshotAt = 0;
+  private savedAt = performance.now();
   private current = false;
 
   static async begin(
@@ -85,7 +85,8 @@ export class PartitionWorker {
     const stopped = new Promise((resolve) => signal.addEventListener('abort', resolve, { once: true }));
     void this.startTimers(signal);
     const snapshots = setInterval(() => {
-      if (performance.now() >= this.nextSnapshotAt) void this.save();
+      if (performance.now() - this.savedAt >= SNAPSHOT_MS_PER_LINK_OR_PORT * this.follower.fabric.size)
+        void this.save();
     }, SNAPSHOT_INTERVAL_MS);
     const outcomes = new OutcomeMetrics(this.bus.telemetry, this.follower.fabric, this.deciders, this.partitions);
     try {
@@ -134,14 +135,13 @@ export class PartitionWorker {
     const { sequence } = this.follower;
     this.unsavedBytes = 0;
     if (sequence <= this.savedSequence || this.partitions.length === 0 || !this.bus.isConnected) return;
-    const startedAt = performance.now();
+    this.savedAt = performance.now();
     const snapshots: [owner: string, json: Iterable<string>][] = [];
     // One writer is enough for the fabric, which is the same everywhere.
     if (this.services.includes('arbiter') && this.partitions.includes(0))
       snapshots.push([FABRIC_OWNER, this.follower.serialiseInPieces()]);
     for (const service of this.services) snapshots.push([service, serialiseStates(this.engine.save(service))]);
     this.savedSequence = sequence;
-    this.nextSnapshotAt = startedAt + SNAPSHOT_MS_PER_LINK_OR_PORT * this.follower.fabric.size;
     try {
       // A snapshot must not run ahead of its outputs, or a crash would lose them.
       await this.flushed();
