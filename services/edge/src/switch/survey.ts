@@ -81,15 +81,9 @@ export class Survey {
     const { markers, table, ports, pace } = this.needs;
     if (ports.limitExceeded !== this.abilities?.portLimit) this.update();
     const isContradicted = markers.lost !== this.markersLost || table.isContradicted;
-    if (this.dueAt === Infinity || (performance.now() < this.dueAt && !isContradicted)) return;
-    // While many links are checked, it would only add to the load and then measure that.
-    if (
-      pace.isBusy &&
-      !isContradicted &&
-      this.isSound &&
-      performance.now() < this.dueAt + pace.slowdown * REPEAT_MS.usual
-    )
-      return;
+    // While many links are checked, a survey that can wait would only add to the load and then measure that.
+    const graceMs = pace.isBusy && this.isSound ? pace.slowdown * REPEAT_MS.usual : 0;
+    if (this.dueAt === Infinity || (performance.now() < this.dueAt + graceMs && !isContradicted)) return;
     const isFirst = !this.abilities;
     this.dueAt = Infinity;
     try {
