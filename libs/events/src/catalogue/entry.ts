@@ -30,3 +30,5 @@ export const tableSchema = z.int().min(0).max(254);
 
 export const aboutAttempt = { link: linkIdSchema, attempt: idSchema };
 export const ticket = idSchema.describe('Pairs a command with the observation that answers it');
+
+export const isAnswered = z.boolean().optional().describe('The edge sends a frame the other way without being asked');

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { VERIFIERS } from '../names.ts';
 import { dpidSchema, linkIdSchema, portNumberSchema, portSchema } from '../ports.ts';
 import { auditSchema, factsSchema, figureSchema } from './cases.ts';
-import { aboutAttempt, code, count, entry, text, time } from './entry.ts';
+import { aboutAttempt, code, count, entry, isAnswered, text, time } from './entry.ts';
 
 export const LINK_STATES = ['pending', 'verified', 'held', 'rejected', 'down'] as const;
 export const PROVENANCES = ['listed', 'approved', 'returning', 'found-in-place', 'new'] as const;
@@ -48,7 +48,7 @@ export const judgements = {
     epoch: count,
     ageMs: z.number(),
     issuedAt: time.optional().describe('When the frame was sent'),
-    isAnswered: z.boolean().optional().describe('The edge sends a frame the other way without being asked'),
+    isAnswered,
   }),
   'frame.refused': entry(['hmac'], 'A frame in the format of linkvet proves nothing', {
     entered: portSchema,

@@ -3,8 +3,9 @@ import { dpidSchema, linkIdSchema, portNumberSchema, portSchema } from '../ports
 import { blockSchema } from '../rules.ts';
 import { abilitiesSchema } from './abilities.ts';
 import { shiftSchema } from './cases.ts';
+import { MAX_TRAINS } from './commands.ts';
 import { controllerObservations, guardedSchema, observersSchema } from './controllers.ts';
-import { aboutAttempt, code, count, entry, text, ticket, time, trouble } from './entry.ts';
+import { aboutAttempt, code, count, entry, isAnswered, text, ticket, time, trouble } from './entry.ts';
 
 const edge = ['edge'] as const;
 
@@ -52,11 +53,11 @@ const timedRun = z.object({
   bounces: count.describe('Round trips in each train'),
   trainsUs: z
     .array(z.number().nullable())
-    .max(16)
+    .max(MAX_TRAINS)
     .describe('From Packet-Out to Packet-In; null if it did not return whole'),
   controlUs: z
     .array(z.number().nullable())
-    .max(17)
+    .max(MAX_TRAINS + 1)
     .describe('The same for frames that never left the switch, sent in between'),
   duplicated: z.boolean().describe('A train came back more than once'),
 });
@@ -138,7 +139,7 @@ export const observations = {
       .boolean()
       .optional()
       .describe('It bears no valid token, and intact frames of other ports enter here too'),
-    isAnswered: z.boolean().optional().describe('The edge sends a frame the other way without being asked'),
+    isAnswered,
     setting: frameSetting.optional(),
     claim: claim.optional(),
   }),
