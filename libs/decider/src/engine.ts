@@ -164,6 +164,7 @@ export class Engine {
     try {
       const context = { key, cause, policy: fabric.policy, epochs: fabric.epochs, fabric };
       const { state, events } = reaction.decide(before, cause, context);
+      // The time of a key moves on even where its state does not.
       if (state !== before) this.keep(slot, key, before, state, cause.at);
       else if (kept && decider.isKeyed) kept.at = cause.at;
       events?.forEach((draft, index) => {

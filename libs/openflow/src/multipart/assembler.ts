@@ -46,7 +46,7 @@ export class MultipartAssembler {
     if (!piece.more && !this.open.has(xid)) return { status: 'complete', reply: piece };
     const reply = this.open.get(xid) ?? { type: piece.type, pieces: [], heldBytes: 0 };
     if (reply.type !== piece.type) throw new MalformedMessage(`${reply.type} continues as ${piece.type}`);
-    if (piece.more && !this.open.has(xid) && this.open.size >= this.limits.maxOpenReplies) {
+    if (!this.open.has(xid) && this.open.size >= this.limits.maxOpenReplies) {
       throw new MalformedMessage(`more than ${this.limits.maxOpenReplies} multipart replies are unfinished`);
     }
     this.open.set(xid, reply);
